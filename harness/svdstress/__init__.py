@@ -1,0 +1,36 @@
+"""Judge 2×2 SVD implementations against mpmath.
+
+The names in ``__all__`` and the command line are the public interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from svdstress.api import decompose, generate, score
+    from svdstress.checking.api import assert_accurate, check
+    from svdstress.solver.api import svd
+
+__version__ = "0.1.0"
+__all__ = ["assert_accurate", "check", "decompose", "generate", "score", "svd"]
+
+# Imported on first use, so that `svd` never loads pandas and `--help` never loads Numba.
+_HOMES = {
+    "assert_accurate": "checking.api",
+    "check": "checking.api",
+    "decompose": "api",
+    "generate": "api",
+    "score": "api",
+    "svd": "solver.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'svdstress' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"svdstress.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,67 @@
+"""The `svdstress` command: finds the subcommand and turns failures into exit statuses."""
+
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from svdstress import __version__
+from svdstress.errors import AuditError, InputError, unknown_name
+
+# Each is a module of this package with a `command`. They import what is slow inside it.
+COMMANDS = ("run", "report", "compare", "explain", "check", "export", "hunt", "list")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in COMMANDS:
+            raise unknown_name("command", cmd_name, COMMANDS)
+        command: click.Command = import_module(f"svdstress.cli.{cmd_name}").command
+        return command
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="svdstress", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Judge 2x2 SVD implementations against mpmath.
+
+    Exit status: 0 done or passed; 1 a check failed or a comparison found a regression; 2 bad
+    usage or input; 3 mpmath disagreed with the fast path.
+    """
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo(f"svdstress: {message}", err=True)
+    sys.exit(status)
+
+
+def main(arguments: list[str] | None = None) -> NoReturn:
+    # Workers are the parallelism; BLAS threads only contend on 2×2 matrices.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        sys.exit(cli.main(arguments, prog_name="svdstress", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        sys.exit(2)
+    except click.ClickException as error:
+        _fail(error.format_message(), 2)
+    except InputError as error:
+        _fail(str(error), 2)
+    except AuditError as error:
+        _fail(str(error), 3)
+    except (click.Abort, KeyboardInterrupt):
+        _fail("interrupted", 130)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _fail(f"{place}{error.strerror or error}", 2)

@@ -1,0 +1,57 @@
+"""Options that several commands share."""
+
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import click
+
+from svdstress.metrics import DEFAULT_TOLERANCE
+
+
+class Count(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A positive whole number, written as 1000000, 1_000_000 or 1e6."""
+
+    name = "N"
+    LIMIT = 10**15
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        try:
+            number = Decimal(value)
+            if 1 <= number <= self.LIMIT and number == int(number):
+                return int(number)
+        except InvalidOperation:
+            pass
+        self.fail(f"{value!r} is not a whole number from 1 to 1e15", param, ctx)
+
+
+def split_names(
+    context: click.Context, option: click.Parameter, values: tuple[str, ...]
+) -> list[str]:
+    """The callback of a repeatable, comma-separated option: its names in order, each once."""
+    names = [name.strip() for value in values for name in value.split(",") if name.strip()]
+    if values and not names:
+        raise click.BadParameter("it names nothing")
+    return list(dict.fromkeys(names))
+
+
+precisions = click.option(
+    "--precisions",
+    multiple=True,
+    callback=split_names,
+    metavar="NAMES",
+    help="float32, float64, or both (the default).",
+)
+seed = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="S", help="Random seed (default 0)."
+)
+tolerance = click.option(
+    "--tolerance",
+    type=float,
+    default=DEFAULT_TOLERANCE,
+    metavar="X",
+    help=f"The largest score that passes (default {DEFAULT_TOLERANCE:g}).",
+)
+relative_sigma2 = click.option(
+    "--relative-sigma2", is_flag=True, help="Count sigma2_relative in the verdict too."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")

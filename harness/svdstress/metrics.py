@@ -1,0 +1,69 @@
+"""The names of the scores and outcomes, and the rule that turns them into a verdict."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+from svdstress.errors import InputError, unknown_name
+
+# The order is the order of rows in every score array, stored ones included.
+METRICS = (
+    "residual",
+    "orthogonality_u",
+    "orthogonality_v",
+    "sigma1",
+    "sigma2",
+    "sigma2_relative",
+    "vectors",
+)
+RESIDUAL, ORTHOGONALITY_U, ORTHOGONALITY_V, SIGMA1, SIGMA2, SIGMA2_RELATIVE, VECTORS = range(7)
+
+DEFAULT_TOLERANCE = 100.0
+# σ1 within this many eps of the largest finite number is out of range.
+RANGE_MARGIN = 128
+# A signed s2 has a meaningful sign only above this many eps of the largest entry.
+SIGN_MARGIN = 256
+
+
+class Outcome(IntEnum):
+    """What became of one matrix. Stored runs index by these values."""
+
+    OK = 0
+    NONFINITE = 1
+    UNORDERED = 2
+    SIGN = 3
+    RAISED = 4
+    CRASHED = 5
+    TIMEOUT = 6
+    OUT_OF_RANGE = 7
+    SKIPPED = 8  # never run, because the target had used up its allowance of hangs or crashes
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+FAULTS = tuple(Outcome(code) for code in range(Outcome.NONFINITE, Outcome.TIMEOUT + 1))
+
+
+def metric_index(name: str) -> int:
+    if name not in METRICS:
+        raise unknown_name("metric", name, METRICS)
+    return METRICS.index(name)
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """An implementation passes with no fault and every counted score at most `tolerance`."""
+
+    tolerance: float = DEFAULT_TOLERANCE
+    relative_sigma2: bool = False
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.tolerance) and self.tolerance > 0):
+            raise InputError(f"the tolerance must be a positive number, not {self.tolerance}")
+
+    @property
+    def counted(self) -> list[int]:
+        """The indices of the metrics that decide the verdict."""
+        return [m for m in range(len(METRICS)) if self.relative_sigma2 or m != SIGMA2_RELATIVE]

@@ -1,0 +1,52 @@
+"""How matrices, scores and names are written."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from svdstress.precision import Precision
+
+
+def hex_number(value: float) -> str:
+    """`float.hex` without its trailing zeros."""
+    if not math.isfinite(value):
+        return str(float(value))
+    mantissa, exponent = float(value).hex().split("p")
+    return f"{mantissa.rstrip('0').rstrip('.')}p{exponent}"
+
+
+def hex_entries(matrix: ArrayLike) -> list[str]:
+    """The JSON form: four hex floats, row by row."""
+    return [hex_number(entry) for entry in np.ravel(matrix)]
+
+
+def hex_matrix(matrix: ArrayLike) -> str:
+    """The CSV and command-line form."""
+    return " ".join(hex_entries(matrix))
+
+
+def decimal_number(value: float, precision: Precision) -> str:
+    """The shortest decimal that rounds to the same number in this precision."""
+    if value == 0 and math.copysign(1.0, value) < 0:
+        return "-0.0"  # "-0" is an integer in most languages, and loses its sign
+    return repr(float(str(precision.dtype.type(value)))).removesuffix(".0")
+
+
+def decimal_matrix(matrix: ArrayLike, precision: Precision) -> str:
+    a, b, c, d = (decimal_number(entry, precision) for entry in np.ravel(matrix))
+    return f"[[{a}, {b}], [{c}, {d}]]"
+
+
+def score_text(score: float) -> str:
+    """Three significant digits; a dash where nothing was scored."""
+    if math.isnan(score):
+        return "-"
+    if 100 <= score < 99_999:
+        return f"{score:.0f}"
+    return f"{score:.3g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def spreadsheet_text(text: str) -> str:
+    """A user's name for a CSV cell: an apostrophe keeps it from being read as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,125 @@
+"""A finished run as plain data: all that a report may use."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from svdstress.implementations.interface import Implementation
+from svdstress.metrics import Criteria, Outcome
+from svdstress.runs.tally import Tally
+from svdstress.search.results import Claim, SafeRange
+
+
+@dataclass(frozen=True)
+class MethodRecord:
+    name: str
+    description: str
+    builtin: bool
+    fingerprint: str
+    arguments: list[str]  # the words that select it in `run` and `explain`
+    conventions: dict[str, str]  # in words, for each precision that it ran in
+    promoted: list[str]  # the precisions in which it computes in a wider one
+
+    @classmethod
+    def of(cls, implementation: Implementation) -> Self:
+        precisions = implementation.precisions
+        return cls(
+            implementation.name,
+            implementation.description,
+            implementation.builtin,
+            implementation.fingerprint,
+            list(implementation.arguments),
+            {p.name: implementation.convention(p).describe() for p in precisions},
+            [p.name for p in precisions if implementation.promoted(p)],
+        )
+
+
+@dataclass(frozen=True)
+class FamilyRecord:
+    name: str
+    description: str
+    count: int  # per precision
+    fingerprint: str  # with the seed and the count, equal for equal inputs
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that decides the tables."""
+
+    seed: int
+    reference: str
+    criteria: Criteria
+    precisions: list[str]
+    implementations: list[MethodRecord]
+    families: list[FamilyRecord]
+
+
+@dataclass(frozen=True)
+class AuditRecord:
+    """What mpmath confirmed. Both are 0 when mpmath judged every matrix in the first place."""
+
+    sampled: int
+    worst_cases: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    implementation: MethodRecord
+    precision: str
+    tally: Tally  # over every family
+    passed: bool
+    worst: float  # the largest counted score; NaN if nothing was scored
+    failing_families: list[str]
+
+    @property
+    def nanoseconds(self) -> float:
+        """The implementation's own time per matrix."""
+        ran = self.tally.matrices - int(self.tally.outcomes[Outcome.SKIPPED])
+        return 1e9 * float(self.tally.seconds) / max(ran, 1)
+
+
+@dataclass(frozen=True)
+class Run:
+    settings: Settings
+    command: str  # reproduces the run
+    versions: dict[str, str]
+    hardware: dict[str, str]
+    workers: int
+    seconds: float
+    audit: AuditRecord
+    tally: Tally  # (implementation, precision, family); empty where a method lacks a precision
+    claims: list[Claim]
+    safe_ranges: list[SafeRange]
+
+    def verdicts(self) -> list[Verdict]:
+        """One for each method and precision that ran: by precision, then best first."""
+        verdicts: list[Verdict] = []
+        for p, precision in enumerate(self.settings.precisions):
+            ran = [
+                self._verdict(i, p)
+                for i, method in enumerate(self.settings.implementations)
+                if precision in method.conventions
+            ]
+            verdicts += sorted(ran, key=_rank)
+        return verdicts
+
+    def _verdict(self, i: int, p: int) -> Verdict:
+        settings = self.settings
+        counted = settings.criteria.counted
+        cells = {family.name: self.tally[i, p, f] for f, family in enumerate(settings.families)}
+        failing = [
+            name
+            for name, cell in cells.items()
+            if cell.faults or cell.over_tolerance[counted].any() or cell.outcomes[Outcome.SKIPPED]
+        ]
+        total = Tally.merged(cells.values())
+        judged = total.matrices > total.outcomes[Outcome.OUT_OF_RANGE]
+        worst = float(np.fmax.reduce(total.worst[counted]))
+        method, precision = settings.implementations[i], settings.precisions[p]
+        return Verdict(method, precision, total, bool(judged) and not failing, worst, failing)
+
+
+def _rank(verdict: Verdict) -> tuple[bool, int, float, int]:
+    worst = float(np.nan_to_num(verdict.worst, nan=np.inf))
+    return not verdict.passed, len(verdict.failing_families), worst, verdict.tally.faults

@@ -1,0 +1,1 @@
+"""Stage 3: judge answers, on the fast path or with mpmath."""

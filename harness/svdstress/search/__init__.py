@@ -1,0 +1,1 @@
+"""Directed search: worst cases, simplest cases and safe ranges."""
