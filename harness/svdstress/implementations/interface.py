@@ -1,12 +1,13 @@
 """What the rest of the harness knows of an implementation, built-in or a user's."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, Self
 
 import numpy as np
 
 from svdstress.convention import Convention
+from svdstress.metrics import Outcome
 from svdstress.precision import Array, Precision
 
 
@@ -30,6 +31,28 @@ class Answers:
     def empty_like(cls, matrices: Array) -> Self:
         shape, dtype = matrices.shape, matrices.dtype
         return cls(np.empty(shape, dtype), np.empty(shape[:2], dtype), np.empty(shape, dtype))
+
+    @classmethod
+    def failed(cls, matrices: Array, outcome: Outcome, message: str = "") -> Self:
+        """No answer for any of the matrices."""
+        blank = np.full_like(matrices, np.nan)
+        failures = np.full(len(matrices), outcome.value, np.uint8)
+        return cls(blank, blank[:, 0].copy(), blank.copy(), failures, {0: message} if message else {})
+
+    @classmethod
+    def joined(cls, parts: Sequence["Answers"]) -> Self:
+        failures, messages, start = [], {}, 0
+        for part in parts:
+            size = len(part.s)
+            failures.append(np.zeros(size, np.uint8) if part.failures is None else part.failures)
+            messages.update({start + i: message for i, message in part.messages.items()})
+            start += size
+        u, s, vt = (np.concatenate([getattr(p, name) for p in parts]) for name in ("u", "s", "vt"))
+        return cls(u, s, vt, np.concatenate(failures), messages)
+
+    def flat(self) -> tuple[Array, Array, Array]:
+        """Views of u, s and vt in the form that kernels take."""
+        return self.u.reshape(-1), self.s.reshape(-1), self.vt.reshape(-1)
 
     def take(self, indices: Array) -> "Answers":
         failures = None if self.failures is None else self.failures[indices]

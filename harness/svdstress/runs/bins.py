@@ -22,6 +22,8 @@ def _score_edges() -> Array:
 # bin that starts there holds the capped scores and no others.
 SCORE_EDGES = _score_edges()
 
+QUANTILES = {"p50": 0.5, "p99": 0.99, "p999": 0.999}
+
 AXES = ("condition", "scale", "gap")
 PROFILE_BINS = 72
 

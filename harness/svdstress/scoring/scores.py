@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svdstress.metrics import FAULTS, Criteria
+from svdstress.metrics import FAULTS, Criteria, Outcome
 from svdstress.precision import Array
 
 
@@ -30,3 +30,14 @@ class Scores:
         """Each matrix's largest counted score."""
         largest: Array = np.fmax.reduce(self.values[criteria.counted], axis=0)
         return largest
+
+    def failing(self, criteria: Criteria) -> Array:
+        mask: Array = self.faulty() | (self.worst(criteria) > criteria.tolerance)
+        return mask
+
+
+def apply_failures(outcomes: Array, failures: Array | None) -> None:
+    """Record where no answer came. Out of range a method may raise, but not crash or hang."""
+    if failures is not None:
+        excused = (outcomes == Outcome.OUT_OF_RANGE.value) & (failures == Outcome.RAISED.value)
+        np.copyto(outcomes, failures, where=(failures != Outcome.OK.value) & ~excused)

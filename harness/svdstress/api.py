@@ -1,0 +1,84 @@
+"""The first three stages as functions: generate, decompose, score."""
+
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from svdstress.adapters.targets import open_target
+from svdstress.arrays import matrix_batch, real_array, whole_number
+from svdstress.convention import Convention
+from svdstress.errors import InputError, unknown_name
+from svdstress.families.catalogue import family_named
+from svdstress.families.family import CHUNK, draw
+from svdstress.implementations.catalogue import builtin_named
+from svdstress.implementations.interface import Answers
+from svdstress.metrics import FAULTS, METRICS, Outcome
+from svdstress.precision import Array, precision_named, precision_of
+from svdstress.scoring.exact import judge_exactly
+from svdstress.scoring.fast import judge_fast
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_JUDGES = {"fast": judge_fast, "mpmath": judge_exactly}
+
+
+def generate(family: str, count: int, precision: str = "float64", seed: int = 0) -> Array:
+    """The (n, 2, 2) matrices that a run with this count and seed judges.
+
+    n is `count`, or the size of a finite family that has fewer.
+    """
+    count, seed = whole_number(count, "count"), whole_number(seed, "seed")
+    return draw(family_named(family), count, precision_named(precision), seed)
+
+
+def decompose(implementation: str, matrices: ArrayLike) -> tuple[Array, Array, Array]:
+    """(u, s, vt) from a built-in method or a target, with that method's own signs.
+
+    The dtype of `matrices` is the precision. A matrix that got no answer gives NaN.
+    """
+    batch = matrix_batch(matrices)
+    with closing(open_target(implementation, [precision_of(batch)])) as method:
+        answers = method.decompose(batch)
+    return answers.u, answers.s, answers.vt
+
+
+def score(
+    matrices: ArrayLike,
+    u: ArrayLike,
+    s: ArrayLike,
+    vt: ArrayLike,
+    reference: str = "fast",
+    *,
+    implementation: str | None = None,
+) -> "pd.DataFrame":
+    """A row a matrix: each metric, `fault` ("" for none) and `out_of_range`.
+
+    Metrics are NaN where the answer is not finite or the matrix is out of range. Any signs are
+    accepted, unless `implementation` names a built-in method whose convention is to be held to.
+    """
+    import pandas as pd
+
+    if reference not in _JUDGES:
+        raise unknown_name("reference", reference, _JUDGES)
+    convention = builtin_named(implementation).declared if implementation else Convention("any")
+    batch = matrix_batch(matrices)
+    count = len(batch)
+    parts = [real_array(u, "u"), real_array(s, "s"), real_array(vt, "vt")]
+    for name, part, shape in zip(("u", "s", "vt"), parts, ((2, 2), (2,), (2, 2)), strict=True):
+        if part.shape != (count, *shape):
+            raise InputError(f"{name} must have shape {(count, *shape)}, not {part.shape}")
+    parts = [part.astype(np.result_type(*parts), copy=False) for part in parts]
+    values, outcomes = np.empty((len(METRICS), count)), np.empty(count, np.uint8)
+    for start in range(0, count, CHUNK):
+        rows = slice(start, start + CHUNK)
+        answers = Answers(parts[0][rows], parts[1][rows], parts[2][rows])
+        scores = _JUDGES[reference](batch[rows], answers, convention)
+        values[:, rows], outcomes[rows] = scores.values, scores.outcomes
+    labels = np.array([outcome.label if outcome in FAULTS else "" for outcome in Outcome], object)
+    table = pd.DataFrame(values.T, columns=list(METRICS), copy=False)
+    table["fault"] = pd.Series(labels[outcomes], dtype=object)
+    table["out_of_range"] = outcomes == Outcome.OUT_OF_RANGE.value
+    return table

@@ -1,0 +1,133 @@
+"""A family yields chunks, each a pure function of (seed, family, precision, count, index)."""
+
+import hashlib
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from svdstress.precision import FLOAT64, Array, Precision
+
+# Small enough for a chunk's arrays to stay in cache. Changing it changes every seed's matrices.
+CHUNK = 16_384
+# Raise it when a generator changes, so that `compare` and `--resume` know the inputs differ.
+GENERATION = "1"
+
+
+def generator(seed: int, *labels: str | int) -> Generator:
+    """An independent stream for each seed and list of labels."""
+    key = tuple(zlib.crc32(os_safe(x)) if isinstance(x, str) else x for x in labels)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def os_safe(text: str) -> bytes:
+    """Encode a name that may come from a file name in any encoding."""
+    return text.encode(errors="surrogateescape")
+
+
+class Family(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def description(self) -> str:
+        """The property that every matrix has after rounding."""
+
+    @property
+    def size(self) -> int | None:
+        """How many matrices there are, if there is an end to them."""
+
+    @property
+    def fingerprint(self) -> str: ...
+
+    def chunk(self, seed: int, precision: Precision, count: int, index: int) -> Array:
+        """Matrices index·CHUNK onward of a sample of `count`, which is at most `size`."""
+
+
+def available(family: Family, count: int) -> int:
+    return count if family.size is None else min(count, family.size)
+
+
+def chunk_count(count: int) -> int:
+    return -(-count // CHUNK)
+
+
+def draw(family: Family, count: int, precision: Precision, seed: int) -> Array:
+    """The matrices that a run with this count and seed judges."""
+    count = available(family, count)
+    matrices = np.empty((count, 2, 2), precision.dtype)
+    for index in range(chunk_count(count)):
+        matrices[index * CHUNK : (index + 1) * CHUNK] = family.chunk(seed, precision, count, index)
+    return matrices
+
+
+@dataclass(frozen=True)
+class Sampled:
+    name: str
+    function: Callable[[Generator, int, Precision], Array]
+    description: str
+
+    size = None
+    fingerprint = GENERATION
+
+    def chunk(self, seed: int, precision: Precision, count: int, index: int) -> Array:
+        rng = generator(seed, self.name, precision.name, index)
+        with np.errstate(under="ignore"):
+            return precision.round(self.function(rng, min(CHUNK, count - index * CHUNK), precision))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every matrix over a set of numbers."""
+
+    name: str
+    numbers: Callable[[Precision], Array]
+    description: str
+
+    fingerprint = GENERATION
+
+    @property
+    def size(self) -> int:
+        return len(self.numbers(FLOAT64)) ** 4
+
+    def chunk(self, seed: int, precision: Precision, count: int, index: int) -> Array:
+        numbers = self.numbers(precision)
+        members = _members(seed, self.name, self.size, count, index)
+        digits = np.stack(np.unravel_index(members, (len(numbers),) * 4), axis=-1)
+        return numbers[digits].reshape(-1, 2, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Matrices from a file. An entry too large for float32 puts its matrix out of range there."""
+
+    name: str
+    matrices: Array
+    description: str
+
+    @property
+    def size(self) -> int:
+        return len(self.matrices)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.matrices.astype("<f8").tobytes()).hexdigest()[:16]
+
+    def chunk(self, seed: int, precision: Precision, count: int, index: int) -> Array:
+        return precision.round(self.matrices[_members(seed, self.name, self.size, count, index)])
+
+
+def _members(seed: int, name: str, size: int, count: int, index: int) -> Array:
+    start = index * CHUNK
+    if count == size:
+        return np.arange(start, min(start + CHUNK, size))
+    return _sample(seed, name, size, count)[start : start + CHUNK]
+
+
+@lru_cache(maxsize=2)
+def _sample(seed: int, name: str, size: int, count: int) -> Array:
+    return generator(seed, name).choice(size, count, replace=False)

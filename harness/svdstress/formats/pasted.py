@@ -1,0 +1,36 @@
+"""A matrix as people paste it."""
+
+import math
+import re
+
+import numpy as np
+
+from svdstress.errors import InputError
+from svdstress.formats.numbers import parse_number, quoted
+from svdstress.precision import Array
+
+_ASSIGNMENT = re.compile(r"^\s*[A-Za-z_]\w*\s*=")
+_DTYPE = re.compile(r",\s*dtype\s*=\s*[\w.'\"<]+")
+_CALL = re.compile(r"\b(?:\w+\.)*(?:array|asarray|matrix|tensor|single|double|float\d*)\s*(?=\()")
+_ROW_BREAK = re.compile(r"[;\n\]})]")
+_SEPARATOR = re.compile(r"[\s,\[{(\"']+")
+
+
+def parse_matrix(text: str) -> Array:
+    """MATLAB, NumPy or nested-list notation, or four numbers row by row, as float64 (2, 2)."""
+    bare = _CALL.sub("", _DTYPE.sub("", _ASSIGNMENT.sub("", text)))
+    rows = [[word for word in _SEPARATOR.split(row) if word] for row in _ROW_BREAK.split(bare)]
+    rows = [row for row in rows if row]
+    entries = []
+    for word in (word for row in rows for word in row):
+        number = parse_number(word)
+        if number is None:
+            raise InputError(f"{quoted(word)} in the matrix is not a number")
+        if not math.isfinite(number):
+            raise InputError(f"{quoted(word)} in the matrix is not a finite float64 number")
+        entries.append(number)
+    lengths = [len(row) for row in rows]
+    if lengths not in ([4], [2, 2]):
+        found = f"rows of {lengths} numbers" if len(rows) > 1 else f"{len(entries)} numbers"
+        raise InputError(f'expected a 2×2 matrix such as "1 2; 3 4", but {quoted(text)} has {found}')
+    return np.array(entries).reshape(2, 2)

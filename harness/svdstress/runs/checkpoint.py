@@ -1,0 +1,87 @@
+"""An unfinished run's saved progress. Tasks merge in order, so it is one tally and one count."""
+
+import json
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from svdstress.atomic import write_atomically
+from svdstress.errors import InputError
+from svdstress.runs.environment import package_identity, versions
+from svdstress.runs.folder import UNFINISHED
+from svdstress.runs.record import Settings
+from svdstress.runs.store import DAMAGE, tally_from
+from svdstress.runs.tally import Tally
+
+
+@dataclass
+class Progress:
+    tally: Tally
+    tasks_done: int = 0
+    seconds: float = 0.0
+
+
+class Checkpoint:
+    def __init__(self, folder: Path, settings: Settings) -> None:
+        self._folder = folder
+        self._path = folder / UNFINISHED / "progress.npz"
+        self._identity = {"package": package_identity(), **versions(), **asdict(settings)}
+        self._started = self._saved = time.monotonic()
+
+    def load(self, grid: tuple[int, ...]) -> Progress | None:
+        if not self._path.exists():
+            return None
+        try:
+            with self._path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+                reason = _difference(json.loads(str(arrays["identity"])), self._identity)
+                if reason is None:
+                    done, seconds = int(arrays["tasks_done"]), float(arrays["seconds_so_far"])
+                    return Progress(tally_from(arrays, grid), done, seconds)
+        except DAMAGE as error:
+            reason = f"its saved progress is damaged ({error})"
+        raise InputError(
+            f"cannot resume the run in {self._folder}: {reason}; without --resume it starts afresh"
+        )
+
+    def save(self, progress: Progress) -> None:
+        # Not compressed, so that its size does not depend on what has been counted.
+        arrays: dict[str, Any] = progress.tally.arrays()
+        with write_atomically(self._path) as file:
+            np.savez(
+                file,
+                identity=json.dumps(self._identity),
+                tasks_done=progress.tasks_done,
+                seconds_so_far=progress.seconds,
+                **arrays,
+            )
+        self._saved = time.monotonic()
+
+    def save_if_due(self, progress: Progress) -> None:
+        """After a tenth of the time so far: at most once a second, at least once a minute."""
+        now = time.monotonic()
+        if now - self._saved >= min(max((now - self._started) / 10, 1.0), 60.0):
+            self.save(progress)
+
+    def discard(self) -> None:
+        for path in self._path.parent.glob(f"*{self._path.name}*"):
+            path.unlink()
+
+
+def _difference(saved: dict[str, Any], current: dict[str, Any]) -> str | None:
+    for key, now in current.items():
+        then = saved.get(key)
+        if then == now:
+            continue
+        if key not in ("implementations", "families") or then is None:
+            return f"its {key} was {then}, and is now {now}"
+        names_then, names_now = (", ".join(item["name"] for item in items) for items in (then, now))
+        if names_then != names_now:
+            return f"its {key} were {names_then}, and are now {names_now}"
+        old, new = next((old, new) for old, new in zip(then, now, strict=True) if old != new)
+        if old.get("count") != new.get("count"):
+            return f"its count for {new['name']} was {old['count']}, and is now {new['count']}"
+        return f"the source or settings of {new['name']} have changed"
+    return None

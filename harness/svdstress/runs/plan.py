@@ -1,0 +1,108 @@
+"""What a run will judge, cut into tasks that depend on nothing but the settings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from svdstress.errors import InputError
+from svdstress.families.catalogue import builtin_families, family_from_file, family_named
+from svdstress.families.family import CHUNK, Family, available, chunk_count, generator
+from svdstress.implementations.interface import Implementation
+from svdstress.metrics import Criteria
+from svdstress.precision import Array, Precision
+from svdstress.runs.record import FamilyRecord, MethodRecord, Settings
+from svdstress.runs.suite import Suite
+
+AUDIT_SAMPLE = 10_000
+CHUNKS_PER_TASK = 32
+
+
+@dataclass(frozen=True)
+class Task:
+    """Consecutive chunks of one family in one precision, for every implementation."""
+
+    cell: tuple[int, int]  # (precision, family) in the run's grid
+    implementations: Sequence[Implementation]
+    family: Family
+    precision: Precision
+    count: int  # of the whole family
+    chunks: range
+    audited: Array  # sorted positions in the family of the matrices that mpmath judges too
+    seed: int
+    reference: str
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    implementations: Sequence[Implementation]
+    families: Sequence[tuple[Family, int]]  # each with its count
+    precisions: Sequence[Precision]
+    seed: int = 0
+    reference: str = "fast"
+    criteria: Criteria = Criteria()  # noqa: RUF009
+
+    @property
+    def grid(self) -> tuple[int, int, int]:
+        return len(self.implementations), len(self.precisions), len(self.families)
+
+    @property
+    def matrices_per_precision(self) -> int:
+        return sum(count for _, count in self.families)
+
+    def settings(self) -> Settings:
+        return Settings(
+            self.seed,
+            self.reference,
+            self.criteria,
+            [precision.name for precision in self.precisions],
+            [MethodRecord.of(implementation) for implementation in self.implementations],
+            [FamilyRecord(f.name, f.description, n, f.fingerprint) for f, n in self.families],
+        )
+
+    def tasks(self) -> Iterator[Task]:
+        slow = self.reference == "mpmath" or not all(i.builtin for i in self.implementations)
+        step = 1 if slow else CHUNKS_PER_TASK
+        quota = self._audit_quota()
+        for p, precision in enumerate(self.precisions):
+            for f, (family, count) in enumerate(self.families):
+                rng = generator(self.seed, "audit", family.name, precision.name)
+                audited = np.sort(rng.choice(count, min(quota, count), replace=False))
+                chunks = range(chunk_count(count))
+                for first in chunks[::step]:
+                    low, high = np.searchsorted(audited, [first * CHUNK, (first + step) * CHUNK])
+                    yield Task(
+                        (p, f),
+                        self.implementations,
+                        family,
+                        precision,
+                        count,
+                        chunks[first : first + step],
+                        audited[low:high],
+                        self.seed,
+                        self.reference,
+                        self.criteria.tolerance,
+                    )
+
+    def _audit_quota(self) -> int:
+        """The fewest matrices a family that make up the sample, small families giving all."""
+        if self.reference == "mpmath":
+            return 0
+        methods = sum(p in i.precisions for i in self.implementations for p in self.precisions)
+        quotas = np.arange(1, AUDIT_SAMPLE + 1)
+        sampled = methods * np.sum([np.minimum(quotas, count) for _, count in self.families], 0)
+        return min(int(np.searchsorted(sampled, AUDIT_SAMPLE)) + 1, AUDIT_SAMPLE)
+
+
+def families_of(suite: Suite) -> list[tuple[Family, int]]:
+    """A case file is always judged whole."""
+    names = suite.families or ([] if suite.cases else list(builtin_families()))
+    families = [family_named(name) for name in names]
+    chosen = [(f, available(f, suite.counts.get(f.name, suite.count))) for f in families]
+    for path in dict.fromkeys(suite.cases):
+        listed = family_from_file(path)
+        if any(listed.name == family.name for family, _ in chosen):
+            raise InputError(f"two case files are named {listed.name}; rename one of them")
+        chosen.append((listed, listed.size))
+    return chosen

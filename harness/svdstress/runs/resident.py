@@ -1,0 +1,24 @@
+"""The running copies of implementations that a worker keeps from one task to the next."""
+
+import threading
+
+import numpy as np
+
+from svdstress.implementations.interface import Implementation
+from svdstress.precision import Precision
+
+# By thread, because a cluster's worker may run several tasks at once.
+_running: dict[tuple[int, str, str], Implementation] = {}
+
+
+def resident(implementation: Implementation, precision: Precision) -> Implementation:
+    """This thread's copy, started and compiled, so that its next call can be timed."""
+    key = threading.get_ident(), implementation.name, implementation.fingerprint
+    running = _running.setdefault(key, implementation)
+    running.decompose(np.array([[[0.75, -0.25], [0.5, 0.375]]], precision.dtype))
+    return running
+
+
+def close_residents() -> None:
+    while _running:
+        _running.popitem()[1].close()
