@@ -4,18 +4,19 @@ import math
 from dataclasses import dataclass
 from enum import IntEnum
 
-from svdstress.errors import InputError, unknown_name
+from svdstress.errors import InputError
 
 # The order is the order of rows in every score array, stored ones included.
-METRICS = (
-    "residual",
-    "orthogonality_u",
-    "orthogonality_v",
-    "sigma1",
-    "sigma2",
-    "sigma2_relative",
-    "vectors",
-)
+METRIC_MEANINGS = {
+    "residual": "‖A − U·diag(s)·Vᵀ‖, in units of eps·σ1",
+    "orthogonality_u": "‖UᵀU − I‖, in units of eps",
+    "orthogonality_v": "‖VᵀV − I‖, in units of eps",
+    "sigma1": "the error of the larger value, in units of eps·σ1",
+    "sigma2": "the error of the smaller value, in units of eps·σ1",
+    "sigma2_relative": "the error of the smaller value, in units of eps·σ2",
+    "vectors": "the angle of the first vectors' error times σ1 − σ2, in units of eps·σ1",
+}
+METRICS = tuple(METRIC_MEANINGS)
 RESIDUAL, ORTHOGONALITY_U, ORTHOGONALITY_V, SIGMA1, SIGMA2, SIGMA2_RELATIVE, VECTORS = range(7)
 
 DEFAULT_TOLERANCE = 100.0
@@ -44,12 +45,15 @@ class Outcome(IntEnum):
 
 
 FAULTS = tuple(Outcome(code) for code in range(Outcome.NONFINITE, Outcome.TIMEOUT + 1))
-
-
-def metric_index(name: str) -> int:
-    if name not in METRICS:
-        raise unknown_name("metric", name, METRICS)
-    return METRICS.index(name)
+FAULT_NAMED = {fault.label: fault for fault in FAULTS}
+FAULT_MEANINGS = {
+    "nonfinite": "a NaN or an infinity in the answer",
+    "unordered": "the values are out of order",
+    "sign": "a sign or a determinant breaks its own convention",
+    "raised": "an exception, or an answer that cannot be read",
+    "crashed": "its process died or exited",
+    "timeout": "no answer in time",
+}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from svdstress.precision import Precision
+from svdstress.precision import Array, Precision
 
 
 def hex_number(value: float) -> str:
@@ -24,6 +24,10 @@ def hex_entries(matrix: ArrayLike) -> list[str]:
 def hex_matrix(matrix: ArrayLike) -> str:
     """The CSV and command-line form."""
     return " ".join(hex_entries(matrix))
+
+
+def matrix_from_hex(entries: list[str]) -> Array:
+    return np.array([float.fromhex(entry) for entry in entries]).reshape(2, 2)
 
 
 def decimal_number(value: float, precision: Precision) -> str:
@@ -50,3 +54,15 @@ def score_text(score: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """A user's name for a CSV cell: an apostrophe keeps it from being read as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def printable(text: str) -> str:
+    """One line of a user's text, with control characters spelled out and so made harmless."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def nanoseconds_text(nanoseconds: float) -> str:
+    for unit, size in ("ms", 1e6), ("µs", 1e3):
+        if nanoseconds >= size:
+            return f"{nanoseconds / size:.1f} {unit}"
+    return f"{nanoseconds:.{0 if nanoseconds >= 10 else 1}f} ns"

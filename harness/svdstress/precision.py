@@ -1,6 +1,7 @@
 """The two floating-point formats under test."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +69,11 @@ def precision_named(name: str) -> Precision:
     if name not in PRECISIONS:
         raise unknown_name("precision", name, PRECISIONS)
     return PRECISIONS[name]
+
+
+def precisions_named(names: Sequence[str]) -> list[Precision]:
+    """Each once; both if there are no names."""
+    return [precision_named(name) for name in dict.fromkeys(names or PRECISIONS)]
 
 
 def precision_of(matrices: Array) -> Precision:

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any
 
 import click
@@ -55,3 +56,17 @@ relative_sigma2 = click.option(
     "--relative-sigma2", is_flag=True, help="Count sigma2_relative in the verdict too."
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
+families = click.option(
+    "--families",
+    multiple=True,
+    callback=split_names,
+    metavar="NAMES",
+    help="With commas between (default: all). `svdstress list` has the names.",
+)
+cases = click.option(
+    "--cases",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Judge the matrices in this file, in place of the built-in families.",
+)

@@ -1,11 +1,12 @@
 """The built-in families."""
 
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from svdstress.errors import unknown_name
+from svdstress.errors import InputError, unknown_name
 from svdstress.families import grids, sampled
 from svdstress.families.family import Family, Grid, Listed, Sampled, draw
 from svdstress.formats.cases import read_cases
@@ -21,6 +22,7 @@ _GENERATED: tuple[Family, ...] = (
     Sampled("random-bits", sampled.random_bits, "Every finite bit pattern equally likely"),
     Grid("combinatorial", grids.special_numbers, "Every matrix over 34 special numbers"),
     Grid("small-integers", grids.small_integers, "Every matrix of integers from −9 to 9"),
+    Grid("signed-zeros", grids.zeros_and_ones, "Every matrix over ±0 and ±1"),
     Sampled("ill-conditioned", sampled.ill_conditioned, "Condition numbers from 1 to past 1/eps²"),
     Sampled("rank-one", sampled.rank_one, "Not zero, with a determinant of exactly 0"),
     Sampled("near-rank-one", sampled.near_rank_one, "Rank one moved by 1 to 3 ulps: σ2 ≤ 5·eps·σ1"),
@@ -69,6 +71,14 @@ def family_from_file(path: Path) -> Listed:
     """Named after the file, extension included, so that it cannot pass for a built-in family."""
     name = path.name if path.name not in builtin_families() else f"./{path.name}"
     return Listed(name, read_cases(path), "The matrices of a case file")
+
+
+def families_from_files(paths: Iterable[Path]) -> list[Listed]:
+    families = [family_from_file(path) for path in dict.fromkeys(paths)]
+    names = [family.name for family in families]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"two case files are named {name}; rename one of them")
+    return families
 
 
 def draw_from_all(count: int, precision: Precision, seed: int) -> Array:

@@ -23,3 +23,7 @@ def special_numbers(precision: Precision) -> Array:
 
 def small_integers(precision: Precision) -> Array:
     return precision.round(np.arange(-9, 10))
+
+
+def zeros_and_ones(precision: Precision) -> Array:
+    return precision.round([0.0, 1.0, -0.0, -1.0])

@@ -32,5 +32,7 @@ def parse_matrix(text: str) -> Array:
     lengths = [len(row) for row in rows]
     if lengths not in ([4], [2, 2]):
         found = f"rows of {lengths} numbers" if len(rows) > 1 else f"{len(entries)} numbers"
-        raise InputError(f'expected a 2×2 matrix such as "1 2; 3 4", but {quoted(text)} has {found}')
+        raise InputError(
+            f'expected a 2×2 matrix such as "1 2; 3 4", but {quoted(text)} has {found}'
+        )
     return np.array(entries).reshape(2, 2)

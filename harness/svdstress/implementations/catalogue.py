@@ -19,6 +19,7 @@ class Builtin:
     promoted_in: tuple[str, ...] = ()
 
     builtin = True
+    live = True
     precisions = tuple(PRECISIONS.values())
     fingerprint = __version__
 

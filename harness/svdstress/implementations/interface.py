@@ -37,7 +37,9 @@ class Answers:
         """No answer for any of the matrices."""
         blank = np.full_like(matrices, np.nan)
         failures = np.full(len(matrices), outcome.value, np.uint8)
-        return cls(blank, blank[:, 0].copy(), blank.copy(), failures, {0: message} if message else {})
+        return cls(
+            blank, blank[:, 0].copy(), blank.copy(), failures, {0: message} if message else {}
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Answers"]) -> Self:
@@ -75,6 +77,10 @@ class Implementation(Protocol):
 
     @property
     def builtin(self) -> bool: ...
+
+    @property
+    def live(self) -> bool:
+        """Whether it answers any matrix, as a search needs; recorded results do not."""
 
     @property
     def precisions(self) -> tuple[Precision, ...]:

@@ -50,7 +50,11 @@ def decompose(matrices: Array) -> Answers:
     answers, failures = Answers.empty_like(matrices), np.zeros(len(matrices), np.uint8)
     integers = np.zeros(IWORK + IWORK_SIZE, np.intc)
     integers[[TWO, LWORK]] = 2, WORK_SIZE
-    scratch = np.array([ord("A"), 0], np.uint8), np.zeros(WORK + WORK_SIZE, matrices.dtype), integers
+    scratch = (
+        np.array([ord("A"), 0], np.uint8),
+        np.zeros(WORK + WORK_SIZE, matrices.dtype),
+        integers,
+    )
     gesdd = routine_for(matrices, "gesdd")
     _gesdd_loop(gesdd, scratch, matrices.reshape(-1), answers.flat(), failures)
     return replace(answers, failures=failures)

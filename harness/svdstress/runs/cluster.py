@@ -55,7 +55,9 @@ def _checked_threads(client: Any, address: str) -> int:
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
     except TimeoutError as error:
-        raise InputError(f"the scheduler at {address} has no workers; start `dask worker`") from error
+        raise InputError(
+            f"the scheduler at {address} has no workers; start `dask worker`"
+        ) from error
     # Asked through the standard library, which works whatever the worker has installed.
     versions = client.run(pkgutil.resolve_name, "svdstress:__version__", on_error="return")
     for worker, version in versions.items():

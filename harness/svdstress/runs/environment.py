@@ -33,6 +33,8 @@ def hardware() -> dict[str, str]:
     cpu = platform.processor() or platform.machine()
     with suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
-        cpu = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+        cpu = next(
+            line.partition(":")[2].strip() for line in lines if line.startswith("model name")
+        )
     system = f"{platform.system()} {platform.machine()}"
     return {"cpu": cpu, "cores": str(usable_cores()), "system": system}

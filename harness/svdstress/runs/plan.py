@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svdstress.errors import InputError
-from svdstress.families.catalogue import builtin_families, family_from_file, family_named
+from svdstress.families.catalogue import builtin_families, families_from_files, family_named
 from svdstress.families.family import CHUNK, Family, available, chunk_count, generator
 from svdstress.implementations.interface import Implementation
 from svdstress.metrics import Criteria
@@ -100,9 +99,4 @@ def families_of(suite: Suite) -> list[tuple[Family, int]]:
     names = suite.families or ([] if suite.cases else list(builtin_families()))
     families = [family_named(name) for name in names]
     chosen = [(f, available(f, suite.counts.get(f.name, suite.count))) for f in families]
-    for path in dict.fromkeys(suite.cases):
-        listed = family_from_file(path)
-        if any(listed.name == family.name for family, _ in chosen):
-            raise InputError(f"two case files are named {listed.name}; rename one of them")
-        chosen.append((listed, listed.size))
-    return chosen
+    return chosen + [(listed, listed.size) for listed in families_from_files(suite.cases)]

@@ -73,6 +73,10 @@ class Verdict:
     failing_families: list[str]
 
     @property
+    def promoted(self) -> bool:
+        return self.precision in self.implementation.promoted
+
+    @property
     def nanoseconds(self) -> float:
         """The implementation's own time per matrix."""
         ran = self.tally.matrices - int(self.tally.outcomes[Outcome.SKIPPED])

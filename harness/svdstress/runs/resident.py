@@ -8,17 +8,22 @@ from svdstress.implementations.interface import Implementation
 from svdstress.precision import Precision
 
 # By thread, because a cluster's worker may run several tasks at once.
-_running: dict[tuple[int, str, str], Implementation] = {}
+_Key = tuple[int, str, str]
+_running: dict[_Key, Implementation] = {}
+_warm: set[tuple[_Key, Precision]] = set()
 
 
 def resident(implementation: Implementation, precision: Precision) -> Implementation:
     """This thread's copy, started and compiled, so that its next call can be timed."""
     key = threading.get_ident(), implementation.name, implementation.fingerprint
     running = _running.setdefault(key, implementation)
-    running.decompose(np.array([[[0.75, -0.25], [0.5, 0.375]]], precision.dtype))
+    if (key, precision) not in _warm:
+        running.decompose(np.array([[[0.75, -0.25], [0.5, 0.375]]], precision.dtype))
+        _warm.add((key, precision))
     return running
 
 
 def close_residents() -> None:
+    _warm.clear()
     while _running:
         _running.popitem()[1].close()

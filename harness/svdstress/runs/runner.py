@@ -89,7 +89,7 @@ def conclude(
     budget = int(np.clip(plan.matrices_per_precision, *RANGE_EVALUATIONS))
     ranges = gathered(
         "Finding safe ranges",
-        [partial(_safe_range, *pair, plan.criteria, budget, plan.seed) for pair in pairs],
+        [partial(_safe_range, *x, plan.criteria, budget, plan.seed) for x in pairs if x[0].live],
     )
     sample = int(np.clip(plan.matrices_per_precision, *CLAIM_SAMPLE))
     claims = gathered(

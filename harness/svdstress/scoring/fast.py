@@ -41,7 +41,9 @@ def judge_fast(
         second_like_determinant=convention.signs == "second",
     )
     fast_scores.classify(flat, factors, reference, Limits.of(precision), promises, outcomes)
-    fast_scores.score_values(s, reference, cap, (values[SIGMA1], values[SIGMA2], values[SIGMA2_RELATIVE]))
+    fast_scores.score_values(
+        s, reference, cap, (values[SIGMA1], values[SIGMA2], values[SIGMA2_RELATIVE])
+    )
     if convention.values_only:
         values[[RESIDUAL, ORTHOGONALITY_U, ORTHOGONALITY_V, VECTORS]] = np.nan
     else:

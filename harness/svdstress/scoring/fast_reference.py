@@ -11,12 +11,12 @@ from svdstress.arithmetic.entries import (
     all_finite,
     larger,
     largest_magnitude,
-    load_pair,
-    store_pair,
     load_doubles,
+    load_pair,
     scaled,
     sign,
     store,
+    store_pair,
 )
 from svdstress.arithmetic.exponents import (
     EXPONENT_LIMIT,

@@ -14,9 +14,9 @@ from svdstress.arithmetic.compiled import inlined, kernel
 from svdstress.arithmetic.entries import (
     Entries,
     all_finite,
-    load,
     larger,
     largest_magnitude,
+    load,
     load_doubles,
     load_pair,
     scaled,
@@ -82,7 +82,11 @@ def flag_reflections(factor: Array, outcomes: Array) -> None:
 
 @kernel
 def score_residuals(
-    matrices: Array, answers: tuple[Array, Array, Array], reference: Reference, cap: float, out: Array
+    matrices: Array,
+    answers: tuple[Array, Array, Array],
+    reference: Reference,
+    cap: float,
+    out: Array,
 ) -> None:
     u, s, vt = answers
     for i in range(len(out)):
@@ -123,13 +127,20 @@ def score_orthogonality(factor: Array, cap: float, out: Array) -> None:
 
 
 @kernel
-def score_values(s: Array, reference: Reference, cap: float, out: tuple[Array, Array, Array]) -> None:
+def score_values(
+    s: Array, reference: Reference, cap: float, out: tuple[Array, Array, Array]
+) -> None:
     sigma1, sigma2, relative = out
     for i in range(len(sigma1)):
         first, second = load_pair(s, i)
         s1, s2 = larger(abs(first), abs(second)), smaller(abs(first), abs(second))
         own = load(reference.own, i)
-        scale, per_unit, own_scale, own_per_unit = reference.scale[i], reference.per_unit[i], own[2], own[3]
+        scale, per_unit, own_scale, own_per_unit = (
+            reference.scale[i],
+            reference.per_unit[i],
+            own[2],
+            own[3],
+        )
         sigma1[i] = smaller(dd.distance(s1 * scale, load_pair(reference.sigma1, i)) * per_unit, cap)
         sigma2[i] = smaller(dd.distance(s2 * scale, load_pair(reference.sigma2, i)) * per_unit, cap)
         relative[i] = smaller(dd.distance(s2 * own_scale, own[:2]) * own_per_unit, cap)

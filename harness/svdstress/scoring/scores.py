@@ -1,6 +1,8 @@
 """The result of judging a batch."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,6 +21,11 @@ class Scores:
     values: Array
     outcomes: Array
 
+    @classmethod
+    def joined(cls, parts: Sequence["Scores"]) -> Self:
+        values = np.concatenate([part.values for part in parts], axis=1)
+        return cls(values, np.concatenate([part.outcomes for part in parts]))
+
     def take(self, indices: Array) -> "Scores":
         return Scores(self.values[:, indices], self.outcomes[indices])
 
@@ -30,10 +37,6 @@ class Scores:
         """Each matrix's largest counted score."""
         largest: Array = np.fmax.reduce(self.values[criteria.counted], axis=0)
         return largest
-
-    def failing(self, criteria: Criteria) -> Array:
-        mask: Array = self.faulty() | (self.worst(criteria) > criteria.tolerance)
-        return mask
 
 
 def apply_failures(outcomes: Array, failures: Array | None) -> None:

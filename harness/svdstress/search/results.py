@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from decimal import Context
 from typing import Any, Self
 
-import numpy as np
-
+from svdstress.notation import matrix_from_hex, score_text
 from svdstress.precision import Array
 
 
@@ -18,7 +17,10 @@ class Witness:
     matrix: list[str]  # four hex floats, row by row
 
     def array(self) -> Array:
-        return np.array([float.fromhex(entry) for entry in self.matrix]).reshape(2, 2)
+        return matrix_from_hex(self.matrix)
+
+    def label(self) -> str:
+        return self.kind if self.error is None else f"{self.kind} {score_text(self.error)}"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,62 @@
+"""What a user can say about a target. Whatever is None is found by probing."""
+
+import math
+from dataclasses import dataclass, fields
+
+from svdstress.convention import Signs
+from svdstress.errors import InputError, unknown_name
+
+DEFAULT_TIMEOUT = 2.0
+CHOICES = {
+    "layout": ("row", "column"),
+    "values": ("vector", "diagonal"),
+    "signs": ("nonnegative", "second", "any"),
+    "order": ("descending", "ascending", "any"),
+    "calling": ("batch", "single"),
+}
+
+
+@dataclass(frozen=True)
+class TargetOptions:
+    outputs: str | None = None  # such as "u,s,vt", "s,u,v" or "s"
+    layout: str | None = None
+    values: str | None = None
+    signs: Signs | None = None
+    order: str | None = None
+    rotations: bool | None = None
+    calling: str | None = None
+    cflags: str | None = None
+    timeout: float = DEFAULT_TIMEOUT
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise unknown_name(name, getattr(self, name), choices)
+        if not (math.isfinite(self.timeout) and self.timeout > 0):
+            raise InputError(
+                f"the timeout must be a positive number of seconds, not {self.timeout}"
+            )
+        parts = self.output_names
+        if parts and sorted(part.removesuffix("t") for part in parts) not in (["s"], list("suv")):
+            raise InputError(
+                f"outputs must be `s`, or an order of u (or ut), s and v (or vt), such as u,s,vt; "
+                f"not {self.outputs!r}"
+            )
+
+    @property
+    def output_names(self) -> tuple[str, ...] | None:
+        if self.outputs is None:
+            return None
+        names = self.outputs.lower().replace("vh", "vt").split(",")
+        return tuple(name.strip() if name.strip() != "st" else "?" for name in names)
+
+    def arguments(self) -> tuple[str, ...]:
+        """The same as command-line words."""
+        words = []
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if isinstance(value, bool):
+                words.append(f"--{'' if value else 'no-'}{option.name}")
+            elif value != option.default:
+                words.append(f"--{option.name}={value}")
+        return tuple(words)

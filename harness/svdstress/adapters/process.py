@@ -1,0 +1,62 @@
+"""A child process that cannot outlive this one, nor leave children of its own behind."""
+
+import os
+import signal
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+# The guard leads the child's process group, and kills the group when our end of its input closes,
+# which happens even if we are killed.
+_GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")
+
+
+class GuardedProcess:
+    def __init__(self, arguments: Sequence[str], **options: Any) -> None:
+        self._errors = tempfile.TemporaryFile("a+b")  # noqa: SIM115
+        self._guard = subprocess.Popen(
+            _GUARD,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            process_group=0,
+        )
+        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, **options}
+        try:
+            self.child = subprocess.Popen(
+                arguments, stderr=self._errors, process_group=self._guard.pid, **streams
+            )
+        except BaseException:
+            self._guard.communicate()
+            self._errors.close()
+            raise
+
+    def forget_errors(self) -> None:
+        self._errors.truncate(0)
+
+    def error_text(self) -> str:
+        """The end of what the child wrote to standard error."""
+        size = self._errors.seek(0, os.SEEK_END)
+        self._errors.seek(max(0, size - 4000))
+        return self._errors.read(4000).decode(errors="replace")
+
+    def ending(self) -> str:
+        """How the child ended, with the most telling line that it wrote."""
+        status = self.child.returncode
+        if status is not None and status < 0:
+            how = f"killed by signal {-status} ({signal.strsignal(-status)})"
+        else:
+            how = f"exited with status {status}"
+        lines = [line.strip() for line in self.error_text().splitlines() if line.strip()]
+        telling = [line for line in lines if "error" in line.lower()] or lines
+        return f"{how}: {telling[-1][:200]}" if telling else how
+
+    def stop(self) -> None:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._guard.pid, signal.SIGKILL)
+        self.child.kill()
+        self.child.wait()
+        self._guard.communicate()
+        self._errors.close()

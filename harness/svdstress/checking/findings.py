@@ -1,0 +1,85 @@
+"""From a survey's tallies to findings, one for each kind of failure."""
+
+import numpy as np
+
+from svdstress.adapters.recorded import Recorded
+from svdstress.checking.result import Finding
+from svdstress.checking.survey import Survey
+from svdstress.metrics import FAULT_NAMED, METRICS
+from svdstress.notation import decimal_number
+from svdstress.precision import Array
+from svdstress.runs.tally import Tally
+from svdstress.scoring.exact import exact_svd
+from svdstress.search.results import Witness
+from svdstress.search.simplest import COSTLY_KINDS, complexity, simplest, threshold
+from svdstress.search.subject import Subject
+
+
+def findings_of(survey: Survey, overall: Subject) -> list[Finding]:
+    """`overall` holds the merged tally."""
+    sources = survey.sampled | survey.searched
+    counted = [METRICS[metric] for metric in overall.criteria.counted]
+    findings = []
+    for kind, worst in overall.confirmed().items():
+        if (kind not in FAULT_NAMED and kind not in counted) or not _failures(overall.tally, kind):
+            continue
+        simple = _simplest(overall, worst, list(sources.values()))
+        findings.append(
+            Finding(
+                overall.precision.name,
+                kind,
+                worst.error,
+                worst.matrix,
+                simple.matrix,
+                simple.error,
+                _failures(overall.tally, kind),
+                [name for name, tally in sources.items() if _failures(tally, kind)],
+                _what_happened(overall, simple),
+            )
+        )
+    return findings
+
+
+def _failures(tally: Tally, kind: str) -> int:
+    if kind in FAULT_NAMED:
+        return int(tally.outcomes[FAULT_NAMED[kind]])
+    return int(tally.over_tolerance[METRICS.index(kind)])
+
+
+def _simplest(subject: Subject, worst: Witness, tallies: list[Tally]) -> Witness:
+    method = subject.implementation
+    if isinstance(method, Recorded):
+        known = method.matrices
+    else:
+        known = np.concatenate([tally.case_matrices() for tally in tallies])
+    # Start from the simplest failure already seen; a search from there ends simpler still.
+    known = known[np.isfinite(known).all(axis=(1, 2))]
+    start = worst
+    if len(known) and worst.kind not in COSTLY_KINDS and not _has_lost_matrices(subject.tally):
+        least = threshold(worst, subject.criteria.tolerance)
+        failing = known[subject.severity(subject.afresh().judge(known), worst.kind) >= least]
+        if len(failing):
+            start = subject.examine(failing[np.argmin(complexity(failing))], worst.kind) or worst
+    return simplest(subject, start, least=threshold(worst, subject.criteria.tolerance))
+
+
+def _has_lost_matrices(tally: Tally) -> bool:
+    return any(_failures(tally, kind) for kind in COSTLY_KINDS)
+
+
+def _what_happened(subject: Subject, witness: Witness) -> str:
+    matrix = subject.precision.round(witness.array()[None])
+    answers = subject.implementation.decompose(matrix)
+    if answers.messages or not np.isfinite(matrix).all():
+        return answers.messages.get(0, "")
+    exact = exact_svd(*matrix.ravel().tolist())
+
+    def listed(numbers: Array) -> str:
+        return ", ".join(decimal_number(number, subject.precision) for number in numbers.ravel())
+
+    sigmas = subject.precision.round([float(exact.sigma1), float(exact.sigma2)])
+    parts = [f"s = {listed(answers.s)} where σ = {listed(sigmas)}"]
+    if not subject.convention.values_only and not witness.kind.startswith(("sigma", "unordered")):
+        for name, factor in ("U", answers.u), ("Vᵀ", answers.vt):
+            parts.append(f"{name} = [" + "; ".join(f"{a:.4g} {b:.4g}" for a, b in factor[0]) + "]")
+    return ", ".join(parts)

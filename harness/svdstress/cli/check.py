@@ -1,0 +1,79 @@
+"""`svdstress check`."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from svdstress.adapters.options import TargetOptions
+from svdstress.cli import options as shared
+from svdstress.cli.target_options import only_target, open_one, program, target_options
+from svdstress.cli.terminal import echo_json, progress_display
+from svdstress.metrics import Criteria
+from svdstress.notation import matrix_from_hex
+from svdstress.precision import precisions_named
+
+
+@click.command()
+@click.argument("target", required=False)
+@program
+@shared.precisions
+@shared.cases
+@click.option(
+    "--save-cases",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Add the findings' matrices to this case file.",
+)
+@click.option("--count", type=shared.Count(), help="Matrices per family (default: by its speed).")
+@shared.seed
+@shared.tolerance
+@shared.relative_sigma2
+@shared.as_json
+@target_options
+def command(
+    target: str | None,
+    programs: tuple[str, ...],
+    precisions: list[str],
+    cases: tuple[Path, ...],
+    save_cases: Path | None,
+    count: int | None,
+    seed: int,
+    tolerance: float,
+    relative_sigma2: bool,
+    as_json: bool,
+    options: TargetOptions,
+) -> int:
+    """Judge your own SVD, and find the simplest matrix that breaks it.
+
+    TARGET is file.py:function, package.module:function, file.c:function (or C++, or a header),
+    library.so:function, a file of results (.npz or .csv), or a built-in method. Your code runs in
+    a separate process, with all your own rights.
+    """
+    from svdstress.checking.text import describe_check
+    from svdstress.checking.verdict import CheckSettings, check_target
+    from svdstress.families.catalogue import families_from_files
+    from svdstress.formats.cases import save_findings, saved_findings
+
+    name = only_target(target, programs)
+    criteria, listed = Criteria(tolerance, relative_sigma2), families_from_files(cases)
+    settings = CheckSettings(precisions_named(precisions), criteria, listed, count, seed)
+    if save_cases:
+        saved_findings(save_cases)  # refuse now, and not after the work
+    open_it = partial(open_one, name, options=options, is_program=bool(programs))
+    with progress_display() as show:
+        show("Probing", 0, 0)
+        result = check_target(name, open_it, settings, lambda *stage: show(": ".join(stage), 0, 0))
+    if as_json:
+        echo_json(result.to_json())
+    else:
+        click.echo(describe_check(result))
+    if save_cases and result.findings:
+        rows = [
+            (matrix_from_hex(matrix), finding.precision, finding.kind)
+            for finding in result.findings
+            for matrix in (finding.simplest, finding.matrix)
+        ]
+        save_findings(save_cases, rows)
+        click.echo(f"Saved the cases to {save_cases}; --cases replays them.", err=True)
+    return 0 if result.passed else 1

@@ -1,0 +1,115 @@
+"""`svdstress explain`."""
+
+from typing import Any
+
+import click
+import numpy as np
+
+from svdstress.adapters.options import TargetOptions
+from svdstress.cli import options as shared
+from svdstress.cli.target_options import implementations, opened, program, target_options
+from svdstress.cli.terminal import echo
+from svdstress.errors import InputError
+from svdstress.formats.pasted import parse_matrix
+from svdstress.implementations.interface import Implementation
+from svdstress.metrics import FAULT_MEANINGS, METRICS, Criteria, Outcome
+from svdstress.notation import decimal_matrix, decimal_number, hex_matrix, score_text
+from svdstress.precision import Array, precision_of, precisions_named
+
+
+# A matrix may start with a minus, so unknown options are let through to the matrix parser.
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("matrix", nargs=-1, required=True)
+@implementations
+@program
+@shared.precisions
+@shared.tolerance
+@shared.relative_sigma2
+@target_options
+def command(
+    matrix: tuple[str, ...],
+    implementations: list[str],
+    programs: tuple[str, ...],
+    precisions: list[str],
+    tolerance: float,
+    relative_sigma2: bool,
+    options: TargetOptions,
+) -> None:
+    """Show a matrix's exact SVD beside each method's answer and scores.
+
+    MATRIX is "1 2; 3 4", "[[1, 2], [3, 4]]", a NumPy array as printed, or four numbers row by row.
+    Hex floats are exact. mpmath does all the judging.
+    """
+    for word in matrix:
+        if word.startswith("--") or word == "-h":
+            raise click.NoSuchOption(word, f"No such option {word!r}; see explain --help.")
+    entries, criteria = parse_matrix(" ".join(matrix)), Criteria(tolerance, relative_sigma2)
+    wanted = precisions_named(precisions)
+    fitting = [p for p in wanted if np.isfinite(p.round(entries)).all()]
+    if not fitting:
+        raise InputError("an entry of the matrix is too large for float32")
+    with opened(implementations, programs, fitting, options) as methods:
+        for precision in wanted:
+            able = [method for method in methods if precision in method.precisions]
+            if precision not in fitting:
+                echo(f"{precision.name}: an entry is too large for this precision")
+                echo()
+            elif able:
+                _echo_exact(precision.round(entries))
+                for method in able:
+                    _echo_answer(method, precision.round(entries[None]), criteria)
+
+
+def _echo_exact(matrix: Array) -> None:
+    from svdstress.scoring.exact import exact_svd, mp
+
+    precision, exact = precision_of(matrix), exact_svd(*matrix.ravel().tolist())
+    digits = np.finfo(precision.dtype).precision + 4
+
+    def text(number: Any) -> str:
+        return str(mp.nstr(number, digits)).removesuffix(".0")
+
+    def factor(*rows: tuple[Any, Any]) -> list[str]:
+        # The reference's own rounding shows where an entry is exactly zero.
+        return [", ".join(text(mp.chop(x, 2.0**-180)) for x in row) for row in rows]
+
+    (x, y), (w, z), flip = exact.left, exact.right, -1 if exact.determinant < 0 else 1
+    condition = mp.nstr(exact.sigma1 / exact.sigma2, 4) if exact.sigma2 else "infinite"
+    echo(f"{precision.name}: A = {decimal_matrix(matrix, precision)}")
+    echo(f"  in hex: {hex_matrix(matrix)}")
+    echo()
+    echo(f"exact, by mpmath: condition number {condition}")
+    echo(f"  σ   {text(exact.sigma1)}, {text(exact.sigma2)}")
+    for name, rows in ("U", factor((x, -y), (y, x))), ("Vᵀ", factor((w, z), (-z * flip, w * flip))):
+        echo(f"  {name:<4}[[{rows[0]}], [{rows[1]}]]")
+    echo()
+
+
+def _echo_answer(method: Implementation, matrices: Array, criteria: Criteria) -> None:
+    from svdstress.scoring.exact import judge_exactly
+
+    precision = precision_of(matrices)
+    convention, answers = method.convention(precision), method.decompose(matrices)
+    scores = judge_exactly(matrices, answers, convention)
+    outcome = Outcome(scores.outcomes[0])
+    if outcome == Outcome.OUT_OF_RANGE:
+        verdict = "not judged, since σ1 is out of range"
+    elif outcome == Outcome.SKIPPED:
+        verdict = "no answer is recorded for this matrix"
+    elif outcome != Outcome.OK:
+        verdict = (
+            f"FAIL, {outcome.label} ({answers.messages.get(0) or FAULT_MEANINGS[outcome.label]})"
+        )
+    else:
+        verdict = "FAIL" if scores.worst(criteria)[0] > criteria.tolerance else "pass"
+    echo(f"{method.name}{' (promoted)' * method.promoted(precision)}: {verdict}")
+    if answers.failures is None or not answers.failures[0]:
+        echo("  s   " + ", ".join(decimal_number(value, precision) for value in answers.s[0]))
+        if not convention.values_only:
+            echo(f"  U   {decimal_matrix(answers.u, precision)}")
+            echo(f"  Vᵀ  {decimal_matrix(answers.vt, precision)}")
+    values = zip(METRICS, scores.values[:, 0], strict=True)
+    scored = [f"{metric} {score_text(value)}" for metric, value in values if not np.isnan(value)]
+    for line in filter(None, (scored[:3], scored[3:])):
+        echo("      " + ", ".join(line))
+    echo()

@@ -1,0 +1,116 @@
+"""`svdstress hunt`."""
+
+import math
+from contextlib import closing
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from svdstress.adapters.options import TargetOptions
+from svdstress.cli import options as shared
+from svdstress.cli.target_options import only_target, open_one, program, target_options
+from svdstress.cli.terminal import echo, echo_json, progress_display
+from svdstress.errors import InputError, unknown_name
+from svdstress.metrics import FAULT_NAMED, METRICS, Criteria
+from svdstress.notation import decimal_matrix, hex_matrix, matrix_from_hex, score_text
+from svdstress.precision import precision_named, precisions_named
+
+if TYPE_CHECKING:
+    from svdstress.search.expedition import HuntResult
+
+AIMS = (*METRICS, "fault", *FAULT_NAMED)
+
+
+def _bound(name: str, default: float, meaning: str) -> Any:
+    return click.option(name, type=float, default=default, metavar="X", help=meaning)
+
+
+@click.command()
+@click.argument("target", required=False)
+@program
+@click.option(
+    "--metric",
+    default="residual",
+    metavar="NAME",
+    help="The metric to maximise (default residual), a fault to find, or `fault` for any.",
+)
+@shared.precisions
+@click.option(
+    "--evaluations", type=shared.Count(), default=1_000_000, help="Per precision (default 1e6)."
+)
+@_bound("--min-entry", 0.0, "Every entry is zero or at least this in magnitude.")
+@_bound("--max-entry", math.inf, "Every entry is at most this in magnitude.")
+@_bound("--min-condition", 1.0, "The least σ1/σ2.")
+@_bound("--max-condition", math.inf, "The greatest σ1/σ2.")
+@shared.seed
+@shared.tolerance
+@shared.as_json
+@target_options
+def command(
+    target: str | None,
+    programs: tuple[str, ...],
+    metric: str,
+    precisions: list[str],
+    evaluations: int,
+    seed: int,
+    tolerance: float,
+    as_json: bool,
+    options: TargetOptions,
+    **bounds: float,
+) -> None:
+    """Search for the worst case that sampling misses.
+
+    TARGET is a built-in method, or your own code as for `check`. As many matrices again are
+    sampled plainly, for comparison.
+    """
+    from svdstress.search.domain import Domain
+    from svdstress.search.expedition import hunt_and_compare
+    from svdstress.search.subject import Subject
+
+    if metric not in AIMS:
+        raise unknown_name("metric", metric, AIMS)
+    name, domain, criteria = only_target(target, programs), Domain(**bounds), Criteria(tolerance)
+    wanted = precisions_named(precisions)
+    method = open_one(name, wanted, options=options, is_program=bool(programs))
+    if not method.live:
+        raise InputError("a hunt needs code to run, and cannot search recorded results")
+    with closing(method), progress_display() as show:
+        subjects = [Subject(method, p, criteria) for p in wanted if p in method.precisions]
+        results = [hunt_and_compare(s, metric, evaluations, seed, domain, show) for s in subjects]
+    if as_json:
+        echo_json({"target": name, "seed": seed, "results": [asdict(r) for r in results]})
+        return
+    for result in results:
+        _echo_result(result)
+
+
+def _echo_result(result: "HuntResult") -> None:
+    precision = precision_named(result.precision)
+
+    def decimal(entries: list[str]) -> str:
+        return decimal_matrix(matrix_from_hex(entries), precision)
+
+    def score(value: float | None) -> str:
+        capped = " (no correct digit)" * (value == precision.cap)
+        return "nothing that could be scored" if value is None else score_text(value) + capped
+
+    if result.metric in METRICS:
+        found, plain = f"{result.metric} {score(result.error)}", f"reached {score(result.sampled)}"
+    else:
+        found = f"found {result.kind}" if result.matrix else f"no {result.metric} found"
+        plain = f"met {result.sampled_faults:,}"
+    echo(f"{result.precision}: {found}, in {result.evaluations:,} evaluations")
+    if result.matrix and result.simplest:
+        simplest_score = f"   ({score(result.simplest_error)})" * (result.error is not None)
+        echo(f"  matrix    {decimal(result.matrix)}")
+        echo(f"  in hex    {hex_matrix(matrix_from_hex(result.matrix))}")
+        echo(f"  simplest  {decimal(result.simplest)}{simplest_score}")
+    echo(f"  sampling  {plain} on the same budget")
+    for fault in result.faults:
+        echo(f"  fault     {fault.kind} {fault.count:,} times; simplest {decimal(fault.simplest)}")
+    if not result.faults:
+        echo("  faults    none")
+    if result.skipped:
+        echo(f"  skipped   {result.skipped:,} matrices, after crashes or hangs")
+    echo()

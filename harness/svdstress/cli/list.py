@@ -1,0 +1,40 @@
+"""`svdstress list`."""
+
+import textwrap
+
+import click
+
+from svdstress.cli.terminal import WIDTH, echo
+
+
+@click.command()
+def command() -> None:
+    """List the built-in methods, families, suites, metrics and faults."""
+    from svdstress.families.catalogue import builtin_families
+    from svdstress.implementations.catalogue import BUILTINS
+    from svdstress.metrics import FAULT_MEANINGS, METRIC_MEANINGS
+    from svdstress.runs.suite import builtin_suites, load_suite
+
+    sections = {
+        "Implementations": {
+            name: f"{method.description}. Convention: {method.declared.describe()}."
+            + f" Promoted in {' and '.join(method.promoted_in)}." * bool(method.promoted_in)
+            for name, method in BUILTINS.items()
+        },
+        "Families": {
+            name: family.description + (f" ({family.size:,} matrices)" if family.size else "")
+            for name, family in builtin_families().items()
+        },
+        "Suites": {name: load_suite(name).description for name in builtin_suites()},
+        "Metrics": METRIC_MEANINGS,
+        "Faults": FAULT_MEANINGS,
+    }
+    for title, entries in sections.items():
+        echo(title)
+        for name, text in entries.items():
+            label = f"  {name:<23}"
+            for line in textwrap.wrap(
+                text, WIDTH, initial_indent=label, subsequent_indent=" " * 25
+            ):
+                echo(line)
+        echo()

@@ -1,0 +1,108 @@
+"""The options that describe a user's code, and opening what they name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from svdstress.adapters.options import CHOICES, DEFAULT_TIMEOUT, TargetOptions
+from svdstress.cli.options import split_names
+from svdstress.errors import InputError
+from svdstress.implementations.catalogue import BUILTINS
+from svdstress.implementations.interface import Implementation
+from svdstress.precision import Precision
+
+_HELP = {
+    "layout": "Row- or column-major matrices.",
+    "values": "The values come as a vector or as a diagonal matrix.",
+    "signs": "Which values may be negative.",
+    "order": "The order of the values' magnitudes.",
+    "calling": "Give a Python function batches, or one matrix at a time.",
+}
+_OPTIONS = (
+    click.option("--cflags", metavar="FLAGS", help="For the C or C++ compiler, after -O2."),
+    click.option(
+        "--timeout",
+        type=float,
+        default=DEFAULT_TIMEOUT,
+        metavar="SECONDS",
+        help=f"For one call of your code (default {DEFAULT_TIMEOUT:g}).",
+    ),
+    click.option(
+        "--outputs",
+        metavar="ORDER",
+        help="Such as u,s,vt or s,u,v; s for values only. This and the options below are found "
+        "by probing unless given.",
+    ),
+    *(
+        click.option(f"--{name}", type=click.Choice(CHOICES[name]), help=_HELP[name])
+        for name in _HELP
+    ),
+    click.option("--rotations/--no-rotations", default=None, help="U and V must be rotations."),
+)
+
+implementations = click.option(
+    "--implementations",
+    multiple=True,
+    callback=split_names,
+    metavar="NAMES",
+    help="Built-in methods or your own targets, with commas between (default: all built in).",
+)
+program = click.option(
+    "--command",
+    "programs",
+    multiple=True,
+    metavar="PROGRAM",
+    help="A program that reads a matrix a line and writes a line of numbers for each.",
+)
+
+
+def target_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options, and pass them to the command as one `options` argument."""
+
+    @wraps(command)
+    def with_options(**arguments: Any) -> Any:
+        options = TargetOptions(**{f.name: arguments.pop(f.name) for f in fields(TargetOptions)})
+        return command(options=options, **arguments)
+
+    decorated: Callable[..., Any] = with_options
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def only_target(target: str | None, programs: Sequence[str]) -> str:
+    """The name of the one target that `check` and `hunt` take."""
+    names = [target, *programs] if target is not None else list(programs)
+    if len(names) != 1:
+        raise InputError("name one target, such as my_svd.py:svd, or one --command")
+    return names[0]
+
+
+def open_one(
+    name: str, precisions: Sequence[Precision], *, options: TargetOptions, is_program: bool
+) -> Implementation:
+    from svdstress.adapters.targets import open_command, open_target
+
+    return (open_command if is_program else open_target)(name, precisions, options)
+
+
+@contextmanager
+def opened(
+    names: Sequence[str],
+    programs: Sequence[str],
+    precisions: Sequence[Precision],
+    options: TargetOptions,
+) -> Iterator[list[Implementation]]:
+    """Every built-in method if nothing is named."""
+    wanted = [(name, False) for name in names or ([] if programs else BUILTINS)]
+    wanted += [(name, True) for name in dict.fromkeys(programs)]
+    with ExitStack() as stack:
+        methods = []
+        for name, is_program in wanted:
+            methods.append(open_one(name, precisions, options=options, is_program=is_program))
+            stack.callback(methods[-1].close)
+        yield methods

@@ -1,0 +1,182 @@
+"""What the published methods' sources say of them, measured afresh."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from svdstress.families.catalogue import family_named
+from svdstress.families.family import chunk_count
+from svdstress.implementations.catalogue import BUILTINS
+from svdstress.implementations.interface import Implementation
+from svdstress.metrics import DEFAULT_TOLERANCE, RESIDUAL, SIGMA1, SIGMA2_RELATIVE, Outcome
+from svdstress.notation import decimal_matrix, score_text
+from svdstress.precision import FLOAT32, FLOAT64, Array, Precision
+from svdstress.scoring.exact import exact_svd
+from svdstress.scoring.fast_reference import fast_reference
+from svdstress.search.results import Claim, Witness
+from svdstress.search.subject import Subject
+
+# Whether the claim holds, the evidence in a sentence, and the matrix behind it.
+Finding = tuple[bool, str, Witness | None]
+# Given the subject, the number of matrices to sample and the seed.
+Measure = Callable[[Subject, int, int], Finding]
+
+# A published "about x" holds within this factor.
+ABOUT = 3.0
+ARTICLE = "2016 blog article on a fast 2D SVD"
+NOTES = "CISC 882 course notes"
+
+
+def _chunks(subject: Subject, name: str, count: int, seed: int) -> Iterator[Array]:
+    for index in range(chunk_count(count)):
+        yield family_named(name).chunk(seed, subject.precision, count, index)
+
+
+def _judge_all(subject: Subject, name: str, count: int, seed: int, scale: float = 1.0) -> None:
+    for matrices in _chunks(subject, name, count, seed):
+        subject.judge(matrices * scale)
+
+
+def _accurate(subject: Subject) -> bool:
+    tally = subject.tally
+    return not (
+        tally.outcomes[Outcome.NONFINITE] or tally.over_tolerance[subject.criteria.counted].any()
+    )
+
+
+def _largest_error(published: float, subject: Subject, count: int, seed: int) -> Finding:
+    """The article's errors are absolute, so the residual is taken out of its unit."""
+    largest, culprit = 0.0, np.zeros((2, 2))
+    for matrices in _chunks(subject, "uniform", count, seed):
+        errors = subject.judge(matrices).values[RESIDUAL]
+        reference = fast_reference(matrices)
+        errors = np.nan_to_num(errors / reference.per_unit / reference.scale, nan=np.inf)
+        if errors.max() > largest:
+            largest, culprit = float(errors.max()), matrices[errors.argmax()]
+    evidence = (
+        f"On {count:,} matrices uniform in [−1, 1], ‖A − UΣVᵀ‖ (Frobenius) reached "
+        f"{score_text(largest)}."
+    )
+    holds = published / ABOUT <= largest <= published * ABOUT
+    return holds, evidence, subject.examine(culprit, "residual")
+
+
+def _scaling_protects(subject: Subject, count: int, seed: int) -> Finding:
+    unscaled = Subject(BUILTINS["row-rotation-unscaled"], subject.precision)
+    for variant in subject, unscaled:
+        _judge_all(variant, "uniform", count, seed, 2.0**-90)
+    with_it, without = subject.confirmed()["residual"], unscaled.confirmed()["residual"]
+    evidence = (
+        f"On {count:,} uniform matrices times 2^-90, the worst residual is "
+        f"{_score(subject, with_it.error)} with the scaling and "
+        f"{_score(subject, without.error)} without it."
+    )
+    return _accurate(subject) and not _accurate(unscaled), evidence, with_it
+
+
+def _first_row_is_longer(subject: Subject, count: int, seed: int) -> Finding:
+    _judge_all(subject, "nearly-equal-values", count, seed)
+    unordered = int(subject.tally.outcomes[Outcome.UNORDERED])
+    evidence = f"|s2| exceeded s1 on {unordered:,} of {count:,} nearly orthogonal matrices."
+    return not unordered, evidence, subject.confirmed().get("unordered")
+
+
+def _works_when_singular(subject: Subject, count: int, seed: int) -> Finding:
+    for name in "ill-conditioned", "rank-one", "near-rank-one":
+        _judge_all(subject, name, count // 3, seed)
+    worst = subject.tally.worst
+    evidence = (
+        f"On {subject.tally.matrices:,} such matrices the worst residual is "
+        f"{_score(subject, worst[RESIDUAL])} and the worst sigma1 {_score(subject, worst[SIGMA1])}; "
+        f"relative to σ2 itself, the worst error of s2 is {_score(subject, worst[SIGMA2_RELATIVE])}."
+    )
+    return _accurate(subject), evidence, subject.confirmed()["residual"]
+
+
+def _decomposes(matrix: list[list[float]], subject: Subject, count: int, seed: int) -> Finding:
+    rounded = subject.precision.round([matrix])
+    witness = subject.examine(rounded)
+    s1, s2 = subject.implementation.decompose(rounded).s[0]
+    exact = exact_svd(*rounded.ravel().tolist())
+    error = witness.error if witness else None
+    result = f"the fault is {witness.kind}" if witness and error is None else ""
+    result = result or f"the largest score is {witness and witness.kind}, {_score(subject, error)}"
+    evidence = (
+        f"{decimal_matrix(rounded, subject.precision)} gives s = {s1:.5g}, {s2:.5g}, where "
+        f"σ = {float(exact.sigma1):.5g}, {float(exact.sigma2):.5g}; {result}."
+    )
+    return error is not None and error <= DEFAULT_TOLERANCE, evidence, witness
+
+
+def _score(subject: Subject, score: float | None) -> str:
+    text = score_text(np.nan if score is None else score)
+    return f"{text} (no correct digit)" if score == subject.precision.cap else text
+
+
+_CLAIMS: tuple[tuple[str, Precision, str, str, Measure], ...] = (
+    (
+        "row-rotation",
+        FLOAT32,
+        ARTICLE,
+        "The largest error is about 1e-6",
+        partial(_largest_error, 1e-6),
+    ),
+    (
+        "row-rotation-cosine",
+        FLOAT32,
+        ARTICLE,
+        "Before the precision fix it was about 0.0002",
+        partial(_largest_error, 2e-4),
+    ),
+    ("row-rotation", FLOAT32, ARTICLE, "Scaling protects very small matrices", _scaling_protects),
+    (
+        "row-rotation",
+        FLOAT32,
+        ARTICLE,
+        "The first rotated row is the longer, so s1 ≥ |s2|",
+        _first_row_is_longer,
+    ),
+    (
+        "row-rotation",
+        FLOAT32,
+        ARTICLE,
+        "It works on nearly singular and singular matrices",
+        _works_when_singular,
+    ),
+    (
+        "row-rotation",
+        FLOAT32,
+        ARTICLE,
+        "It works on an arbitrary matrix",
+        partial(_decomposes, [[1e10, 0], [0, 2e10]]),
+    ),
+    *(
+        ("gram-atan2", FLOAT64, NOTES, f"It gives the SVD of {what}", partial(_decomposes, matrix))
+        for what, matrix in (
+            ("an ordinary matrix", [[1.0, 2], [3, 4]]),
+            ("a rotation", [[0.6, -0.8], [0.8, 0.6]]),
+            ("a rank-one matrix", [[1.0, 0], [0, 0]]),
+            ("the zero matrix", [[0.0, 0], [0, 0]]),
+            ("an exchange of axes", [[0.0, 1], [1, 0]]),
+            ("a nearly singular matrix", [[1.0, 1], [1, 1 + 1e-9]]),
+        )
+    ),
+)
+
+
+def claims_about(
+    method: Implementation, precision: Precision, count: int, seed: int
+) -> list[Callable[[], Claim]]:
+    """A job for each claim made of this method in this precision."""
+    return [
+        partial(_measured, index, count, seed)
+        for index, claim in enumerate(_CLAIMS)
+        if method.builtin and claim[:2] == (method.name, precision)
+    ]
+
+
+def _measured(index: int, count: int, seed: int) -> Claim:
+    name, precision, source, statement, measure = _CLAIMS[index]
+    finding = measure(Subject(BUILTINS[name], precision), count, seed)
+    return Claim(name, precision.name, source, statement, *finding)

@@ -1,0 +1,83 @@
+"""A hunt as a user sees it: the worst case, its simplest form, and plain sampling beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from svdstress.errors import InputError
+from svdstress.metrics import FAULT_NAMED, METRICS, Outcome
+from svdstress.search.domain import Domain
+from svdstress.search.hunt import hunt, sample
+from svdstress.search.simplest import simplest
+from svdstress.search.subject import ANY_FAULT, Subject
+
+
+@dataclass(frozen=True)
+class FaultFound:
+    kind: str
+    count: int
+    matrix: list[str]
+    simplest: list[str]
+
+
+@dataclass(frozen=True)
+class HuntResult:
+    precision: str
+    metric: str  # what was hunted
+    kind: str | None  # what was found: that metric, or a fault
+    error: float | None
+    matrix: list[str] | None
+    simplest: list[str] | None
+    simplest_error: float | None
+    evaluations: int
+    skipped: int
+    sampled: float | None  # the worst score from as many plain samples
+    sampled_faults: int  # and how many had the fault hunted, or any fault for a metric
+    faults: list[FaultFound]
+
+
+def hunt_and_compare(
+    subject: Subject,
+    aim: str,
+    evaluations: int,
+    seed: int,
+    domain: Domain,
+    show: Callable[[str, int, int], None],
+) -> HuntResult:
+    if subject.convention.values_only and aim in METRICS and not aim.startswith("sigma"):
+        raise InputError(f"a target that returns values only has no {aim}; try --metric sigma1")
+    plain, tally, name = subject.afresh(), subject.tally, subject.precision.name
+    hunt(
+        subject,
+        aim,
+        evaluations,
+        seed,
+        domain,
+        on_batch=lambda: show(f"Hunting in {name}", tally.matrices, evaluations),
+    )
+    spent = tally.matrices
+    sample(
+        plain, spent, seed, domain, lambda: show(f"Sampling in {name}", plain.tally.matrices, spent)
+    )
+
+    found, sampled = subject.confirmed(), plain.confirmed().get(aim)
+    faults = [kind for kind in found if kind in FAULT_NAMED]
+    best = found.get(faults[0] if aim == ANY_FAULT and faults else aim)
+    kinds = dict.fromkeys(faults + ([best.kind] if best else []))
+    simple = {kind: simplest(subject, found[kind], domain) for kind in kinds}
+    return HuntResult(
+        name,
+        aim,
+        best.kind if best else None,
+        best.error if best else None,
+        best.matrix if best else None,
+        simple[best.kind].matrix if best else None,
+        simple[best.kind].error if best else None,
+        spent,
+        int(tally.outcomes[Outcome.SKIPPED]),
+        sampled.error if sampled else None,
+        int(plain.tally.outcomes[FAULT_NAMED[aim]]) if aim in FAULT_NAMED else plain.tally.faults,
+        [
+            FaultFound(k, int(tally.outcomes[FAULT_NAMED[k]]), found[k].matrix, simple[k].matrix)
+            for k in faults
+        ],
+    )

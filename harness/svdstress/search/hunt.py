@@ -1,0 +1,132 @@
+"""A directed search for the worst case, and plain sampling to compare it with."""
+
+from collections.abc import Callable, Iterator
+from itertools import count as counting
+
+import numpy as np
+from numpy.random import Generator
+
+from svdstress.errors import InputError
+from svdstress.families.catalogue import builtin_families
+from svdstress.families.family import CHUNK, Family, chunk_count, generator
+from svdstress.metrics import METRICS
+from svdstress.precision import Array
+from svdstress.search.domain import EVERYWHERE, Domain
+from svdstress.search.moves import mutated
+from svdstress.search.population import Population
+from svdstress.search.subject import WORST, Subject
+
+# A population has settled long before this many evaluations, so a longer hunt starts again.
+ROUND = 5_000_000
+SEEDING_SHARE = 0.25
+GENERATIONS = 120
+SMALLEST_GENERATION = 1000
+# A family is given up after this many draws in a row with nothing inside the domain.
+BARREN_DRAWS = 3
+
+
+def hunt(
+    subject: Subject,
+    aim: str,
+    evaluations: int,
+    seed: int = 0,
+    domain: Domain = EVERYWHERE,
+    starts: Array | None = None,
+    on_batch: Callable[[], None] = lambda: None,
+) -> None:
+    """Spend up to `evaluations` on a metric, WORST or a fault; `subject.tally` has the result.
+
+    A hunt for a fault climbs the largest score, since faults tend to lie where errors are large,
+    and stops at the first. `starts` are matrices known to be hard, to breed from as well.
+    """
+    guide = aim if aim in METRICS else WORST
+    seeks_fault = aim != guide
+    remaining = evaluations
+
+    def judged(matrices: Array, islands: Array) -> None:
+        nonlocal remaining
+        matrices, islands = matrices[:remaining], islands[:remaining]
+        scores = subject.judge(matrices)
+        population.admit(matrices, subject.severity(scores, guide), islands)
+        remaining -= len(matrices)
+        on_batch()
+        if seeks_fault and subject.severity(scores, aim).any():
+            remaining = 0
+
+    for round_number in counting():
+        rng = generator(seed, "hunt", subject.precision.name, round_number)
+        budget = remaining if remaining < 2 * ROUND else ROUND
+        stop, extra_island = remaining - budget, len(builtin_families())
+        population = Population(extra_island + 1)
+        if starts is not None and round_number == 0:
+            inside = starts[domain.contains(subject.precision.round(starts))]
+            judged(inside, np.full(len(inside), extra_island))
+        for island, matrices in _samples(subject, rng, domain, max(1, int(budget * SEEDING_SHARE))):
+            judged(matrices, np.full(len(matrices), island))
+            if not remaining:
+                return
+        size = int(np.clip(budget // GENERATIONS, SMALLEST_GENERATION, CHUNK))
+        barren = 0
+        while remaining > stop and barren < BARREN_DRAWS:
+            parents, islands = population.parents(rng, size)
+            children = mutated(rng, parents, subject.precision)
+            inside = domain.contains(children)
+            barren = 0 if inside.any() else barren + 1
+            judged(children[inside], islands[inside])
+        if not remaining or barren:
+            return
+
+
+def sample(
+    subject: Subject,
+    evaluations: int,
+    seed: int = 0,
+    domain: Domain = EVERYWHERE,
+    on_batch: Callable[[], None] = lambda: None,
+) -> None:
+    """Judge as many matrices from every family alike, with no search."""
+    rng = generator(seed, "sample", subject.precision.name)
+    for _, matrices in _samples(subject, rng, domain, evaluations):
+        subject.judge(matrices)
+        on_batch()
+
+
+def _samples(
+    subject: Subject, rng: Generator, domain: Domain, total: int
+) -> Iterator[tuple[int, Array]]:
+    """`total` matrices inside the domain, from the families in turn, each with its family's index."""
+    families = list(builtin_families().values())
+    size = int(np.clip(total // len(families), 1, CHUNK))
+    streams = {i: _stream(f, subject, rng, domain, size) for i, f in enumerate(families)}
+    left = total
+    while left and streams:
+        for index, stream in list(streams.items()):
+            matrices = next(stream, None)
+            if matrices is None:
+                del streams[index]
+            elif left:
+                yield index, matrices[:left]
+                left -= min(left, len(matrices))
+    if left == total:
+        raise InputError(f"no {subject.precision.name} matrix was found inside those bounds")
+
+
+def _stream(
+    family: Family, subject: Subject, rng: Generator, domain: Domain, size: int
+) -> Iterator[Array]:
+    precision, seed, barren = subject.precision, int(rng.integers(2**62)), 0
+    if family.size is None:
+        draws = (family.chunk(seed + i, precision, max(size, 1000), 0) for i in counting())
+    else:
+        whole = family.size
+        # Drawn whole, a finite family comes in order; one short of that, it comes shuffled.
+        count = whole - (whole > CHUNK)
+        draws = (family.chunk(seed, precision, count, i) for i in range(chunk_count(count)))
+    for drawn in draws:
+        fitted = domain.fit(rng, drawn, precision)
+        inside = fitted[domain.contains(fitted)]
+        barren = 0 if len(inside) else barren + 1
+        if barren == BARREN_DRAWS:
+            return
+        for start in range(0, len(inside), size):
+            yield inside[start : start + size]
