@@ -34,7 +34,10 @@ def decimal_number(value: float, precision: Precision) -> str:
     """The shortest decimal that rounds to the same number in this precision."""
     if value == 0 and math.copysign(1.0, value) < 0:
         return "-0.0"  # "-0" is an integer in most languages, and loses its sign
-    return repr(float(str(precision.dtype.type(value)))).removesuffix(".0")
+    number = precision.dtype.type(value)
+    if abs(value) >= 1e7:  # padding with zeros would suggest digits that are not there
+        return np.format_float_scientific(number, trim="-").replace("e+", "e")
+    return repr(float(str(number))).removesuffix(".0")
 
 
 def decimal_matrix(matrix: ArrayLike, precision: Precision) -> str:

@@ -5,8 +5,8 @@ import textwrap
 from svdstress.checking.result import CheckResult, Coverage, Finding
 from svdstress.metrics import FAULT_MEANINGS
 from svdstress.notation import decimal_matrix, matrix_from_hex, printable, score_text
-from svdstress.precision import Precision, precision_named
-from svdstress.search.results import SafeRange, Witness
+from svdstress.precision import precision_named
+from svdstress.search.results import SafeRange
 
 WIDTH = 100
 FAMILIES_SHOWN = 6
@@ -68,15 +68,11 @@ def _coverage(part: Coverage) -> list[str]:
 def _safe_range(found: SafeRange) -> list[str]:
     precision = precision_named(found.precision)
     lines = _field("safe range", f"{found.interval_text()} (largest entry; measured, not proved)")
-    cases = [("below it", found.below), ("above it", found.above)]
-    for place, case in cases + [("any scale", case) for case in found.any_scale]:
-        if case:
-            lines.append(f"    {place:<10}{describe_witness(case, precision)}")
+    for place, witness in found.witnesses():
+        lines.append(
+            f"    {place}: {witness.label()} on {decimal_matrix(witness.array(), precision)}"
+        )
     return lines
-
-
-def describe_witness(witness: Witness, precision: Precision) -> str:
-    return f"{witness.label()} on {decimal_matrix(witness.array(), precision)}"
 
 
 def _finding(finding: Finding) -> list[str]:

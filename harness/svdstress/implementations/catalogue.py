@@ -65,7 +65,7 @@ _CATALOGUE = (
         "row-rotation-mended",
         "row_rotation:mended",
         ROTATIONS,
-        "row-rotation, scaled both ways, guarded against underflow and kept in order",
+        "row-rotation, scaled by a power of two both ways, and kept in order",
     ),
     Builtin(
         "gram-atan2",

@@ -1,7 +1,7 @@
 """Row rotation: one rotation makes the rows orthogonal, a second turns them onto the axes.
 
 A = U·diag(s)·Vᵀ with two rotations and s2 signed. The published method keeps its faults: fourth
-powers of the entries overflow from a few 1e9 in float32, and p² + q² can be subnormal at any scale.
+powers of the entries overflow from a few 1e9 in float32, and rounding can leave |s2| > s1.
 Constants go through `real`, because a bare literal would turn float32 into float64.
 """
 
@@ -32,14 +32,13 @@ def _half_angle(p: float, q: float, cosine_only: bool) -> Pair:
 
 
 @inlined
-def _rotate_rows(entries: Entries, cosine_only: bool, negligible: float) -> Factors:
-    """Rows count as orthogonal already where p² + q² ≤ `negligible`."""
+def _rotate_rows(entries: Entries, cosine_only: bool) -> Factors:
     a, b, c, d = entries
     real = type(a)
     p = ((a * a + b * b) - (c * c + d * d)) * real(0.5)
     q = a * c + b * d
     n = p * p + q * q
-    if n <= real(negligible):
+    if n == 0:
         x, y = real(1), real(0)
         e, f, g, h = entries
     else:
@@ -52,10 +51,10 @@ def _rotate_rows(entries: Entries, cosine_only: bool, negligible: float) -> Fact
 
 
 @inlined
-def _divided_by(entries: Entries, divisor: float, cosine_only: bool, negligible: float) -> Factors:
+def _divided_by(entries: Entries, divisor: float, cosine_only: bool) -> Factors:
     a, b, c, d = entries
     divided = a / divisor, b / divisor, c / divisor, d / divisor
-    u, (s1, s2), vt = _rotate_rows(divided, cosine_only, negligible)
+    u, (s1, s2), vt = _rotate_rows(divided, cosine_only)
     return u, (s1 * divisor, s2 * divisor), vt
 
 
@@ -67,17 +66,17 @@ def _published_divisor(entries: Entries) -> float:
 
 @inlined
 def row_rotation(entries: Entries) -> Factors:
-    return _divided_by(entries, _published_divisor(entries), False, 0.0)
+    return _divided_by(entries, _published_divisor(entries), False)
 
 
 @inlined
 def row_rotation_cosine(entries: Entries) -> Factors:
-    return _divided_by(entries, _published_divisor(entries), True, 0.0)
+    return _divided_by(entries, _published_divisor(entries), True)
 
 
 @inlined
 def row_rotation_unscaled(entries: Entries) -> Factors:
-    return _rotate_rows(entries, False, 0.0)
+    return _rotate_rows(entries, False)
 
 
 @inlined
@@ -87,9 +86,7 @@ def row_rotation_mended(entries: Entries) -> Factors:
     # The power of two at or below the largest entry; the boost lifts a subnormal one into view.
     boost = real(2.0**60) if largest < 1 else real(1)
     divisor = real(power_of_two(exponent_of(largest * boost))) / boost if largest > 0 else real(1)
-    # Scaling does not keep p² + q² from going subnormal, where its root has few digits. At
-    # 2^-120 it is still normal in float32, and p and q are below float64's eps.
-    u, (s1, s2), vt = _divided_by(entries, divisor, False, 2.0**-120)
+    u, (s1, s2), vt = _divided_by(entries, divisor, False)
     # |s2| exceeds s1 only by rounding, so clamping it costs no accuracy.
     return u, (s1, np.copysign(s1, s2) if abs(s2) > s1 else s2), vt
 

@@ -122,7 +122,8 @@ def count_into(
     worst = np.full((_AXIS_COUNT, PROFILE_BINS, 8), -1, np.int32)
     keys, counts = np.empty(8 * _BLOCK, np.int32), tally.profile_outcomes
     count_profiles(scores.values, scores.outcomes, places, keys, worst.ravel(), counts.ravel())
-    highest = worst.view(np.float32)[..., :_METRIC_COUNT]
+    # Eight significant bits are plenty for a plot, and halve the stored run.
+    highest = (worst & ~0xFFFF).view(np.float32)[..., :_METRIC_COUNT]
     np.fmax(tally.profile_worst, highest, out=tally.profile_worst)
 
     totals = counts[0].sum(axis=0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from svdstress.families.catalogue import family_named
 from svdstress.implementations.interface import Implementation
-from svdstress.metrics import Criteria
+from svdstress.metrics import FAULTS, Criteria
 from svdstress.precision import Precision
 from svdstress.runs.checkpoint import Checkpoint, Progress
 from svdstress.runs.confirm import confirm_cases
@@ -86,6 +86,10 @@ def conclude(
         "Auditing worst cases",
         [partial(confirm_cases, m.name, m.convention(p), p, cells) for m, p, cells in audited],
     )
+    cases = 0
+    for (_, _, cells), worst in zip(audited, confirmed, strict=True):
+        cells.worst[:] = worst
+        cases += np.count_nonzero(~np.isnan(worst)) + np.count_nonzero(cells.outcomes[:, FAULTS])
     budget = int(np.clip(plan.matrices_per_precision, *RANGE_EVALUATIONS))
     ranges = gathered(
         "Finding safe ranges",
@@ -103,7 +107,7 @@ def conclude(
         hardware(),
         workers.count,
         round(progress.seconds + time.monotonic() - started, 2),
-        AuditRecord(int(tally.audited.sum()), sum(confirmed)),
+        AuditRecord(int(tally.audited.sum()), int(cases)),
         tally,
         claims,
         ranges,

@@ -28,6 +28,9 @@ DAMAGE = (ValueError, KeyError, TypeError, AttributeError, EOFError, zipfile.Bad
 
 def save_run(run: Run, folder: Path) -> None:
     arrays: dict[str, Any] = run.tally.arrays()
+    # Counts compress to half the size when the bytes of each significance lie together.
+    count_bytes = arrays.pop("histogram").astype("<i8")[..., None].view(np.uint8)
+    arrays["histogram_bytes"] = np.ascontiguousarray(np.moveaxis(count_bytes, -1, 0))
     np.savez_compressed(folder / HISTOGRAMS, **arrays)
     manifest = {
         "format": FORMAT,
@@ -108,8 +111,10 @@ def _load_tally(path: Path, checksum: str, grid: tuple[int, ...]) -> Tally:
     data = path.read_bytes()
     if hashlib.sha256(data).hexdigest() != checksum:
         raise ValueError(f"its checksum is not the one in {MANIFEST}")
-    with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-        return tally_from(arrays, grid)
+    with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+        arrays = dict(archive)
+    count_bytes = np.ascontiguousarray(np.moveaxis(arrays["histogram_bytes"], 0, -1))
+    return tally_from({**arrays, "histogram": count_bytes.view("<i8")[..., 0]}, grid)
 
 
 def tally_from(arrays: Mapping[str, Array], grid: tuple[int, ...]) -> Tally:

@@ -42,7 +42,7 @@ class Tally:
     worst: Array  # the exact maximum by metric; NaN if nothing was scored
     worst_cases: Array  # the first case that reached it
     fault_cases: Array  # the first case of each fault, by Outcome
-    profile_worst: Array  # the maximum by axis, bin of `profile_edges` and metric
+    profile_worst: Array  # the maximum to 1%, by axis, bin of `profile_edges` and metric
     profile_outcomes: Array  # matrices by axis, bin and Outcome
     seconds: Array  # spent inside the implementation
     audited: Array  # sampled decompositions that mpmath judged too

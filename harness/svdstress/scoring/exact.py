@@ -25,6 +25,8 @@ mp = mpmath.mp.clone()
 mp.prec = 192
 # mpmath's caches of constants are not safe between the threads of a cluster's worker.
 _one_at_a_time = threading.Lock()
+# Below this, a score is the rounding of 192 bits, as in cos(π/2).
+NOISE = 2.0**-100
 
 Real = Any  # an mpmath number
 
@@ -80,7 +82,7 @@ def _judge_each(matrices: Array, answers: Answers, convention: Convention) -> Sc
             if not convention.values_only:
                 scores |= _vector_scores(exact, u, s, vt, precision)
             for name, score in scores.items():
-                values[METRICS.index(name), i] = float(min(score, precision.cap))
+                values[METRICS.index(name), i] = float(min(mp.chop(score, NOISE), precision.cap))
     apply_failures(outcomes, answers.failures)
     return Scores(values, outcomes)
 

@@ -41,6 +41,12 @@ class SafeRange:
         ends = {end: data[end] and Witness(**data[end]) for end in ("below", "above")}
         return cls(**{**data, **ends, "any_scale": [Witness(**w) for w in data["any_scale"]]})
 
+    def witnesses(self) -> list[tuple[str, Witness]]:
+        """Each failing matrix, with where it lies."""
+        ends = ("below the range", self.below), ("above the range", self.above)
+        anywhere = [("at any scale", witness) for witness in self.any_scale]
+        return [(place, witness) for place, witness in ends if witness] + anywhere
+
     def interval_text(self) -> str:
         """The interval in a few words. Ends are rounded inward, so that it stays true."""
         if self.low is None or self.high is None:

@@ -113,9 +113,21 @@ class _Search:
         spread = failing[SUSPECTS :: len(failing) // SUSPECTS + 1]
         for suspects in failing[:SUSPECTS], spread:
             for matrix in suspects[self._passes_ordinarily(normalised(suspects))][:3]:
-                if witness := self._accuracy_failure(matrix):
+                if not self._owed_to_specks(matrix) and (witness := self._accuracy_failure(matrix)):
                     return witness
         return None
+
+    def _owed_to_specks(self, matrix: Array) -> bool:
+        """Whether it passes without its specks, and fails at ordinary scales with them resized."""
+        precision = self.subject.precision
+        plain = _without_specks(matrix[None], precision)
+        if (plain == matrix).all() or self._inaccurate(self.subject.judge(plain))[0]:
+            return False
+        specks = normalised((matrix - plain).astype(np.float64))
+        octaves = np.arange(precision.tiny_exponent, -precision.fraction_bits, dtype=np.int32)
+        resized = precision.round(normalised(plain) + np.ldexp(specks, octaves[:, None, None]))
+        self.upset_by_specks |= not self._passes_ordinarily(resized).all()
+        return self.upset_by_specks
 
     def _passes_ordinarily(self, shapes: Array) -> Array:
         """Those that fail are set apart."""
@@ -141,7 +153,7 @@ class _Search:
             if group in self.set_apart or not members.any():
                 continue
             persistence = np.tile(members.reshape(by_octave).sum(axis=0), by_octave[0])
-            best = np.lexsort((worst, persistence, members))[-1]
+            best = np.lexsort((worst, largest_entries(matrices) > 0, persistence, members))[-1]
             kind = (
                 self.subject.largest_metric(scores.values[:, best]) if group == "error" else group
             )

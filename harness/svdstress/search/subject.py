@@ -73,12 +73,12 @@ class Subject:
         Without a kind: its fault, or else its largest counted score.
         """
         probe = self.afresh()
-        scores = probe.judge(matrix.reshape(1, 2, 2), audited=1)
+        scores = probe.judge(matrix.reshape(1, 2, 2))
         if kind is None and scores.faulty()[0]:
             kind = Outcome(scores.outcomes[0]).label
         elif kind is None:
             kind = self.largest_metric(scores.values[:, 0])
-        return witnesses(probe.tally).get(kind)
+        return probe.confirmed().get(kind)
 
     def largest_metric(self, values: Array) -> str:
         counted = self.criteria.counted
@@ -86,11 +86,12 @@ class Subject:
 
     def confirmed(self) -> dict[str, Witness]:
         """The worst case of each metric and the first of each fault so far, confirmed by mpmath."""
-        confirm_cases(self.implementation.name, self.convention, self.precision, self.tally[None])
-        return witnesses(self.tally)
+        name, cells = self.implementation.name, self.tally[None]
+        cells.worst[:] = confirm_cases(name, self.convention, self.precision, cells)
+        return _witnesses(self.tally)
 
 
-def witnesses(tally: Tally) -> dict[str, Witness]:
+def _witnesses(tally: Tally) -> dict[str, Witness]:
     """By kind, faults first."""
     faults = [
         Witness(fault.label, None, hex_entries(tally.fault_matrix(fault)))
