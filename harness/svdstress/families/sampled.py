@@ -20,9 +20,10 @@ from svdstress.precision import Array, Precision
 
 
 def uniform(rng: Generator, count: int, precision: Precision) -> Array:
-    matrices = rng.random((count, 2, 2))
-    matrices -= 0.5
-    matrices *= 2
+    from svdstress.arithmetic.uniform import fill_uniform  # listing families must not load Numba
+
+    matrices = np.empty((count, 2, 2))
+    fill_uniform(int(rng.integers(2**63)), matrices.reshape(-1))
     return matrices
 
 

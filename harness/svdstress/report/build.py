@@ -11,6 +11,7 @@ from svdstress.report.figures.profiles import profile
 from svdstress.report.figures.speed import speed
 from svdstress.report.markdown import render_markdown
 from svdstress.report.page import render_page
+from svdstress.report.scope import every_family, ordinary_scale
 from svdstress.report.sections import report_blocks
 from svdstress.report.styles import method_styles
 from svdstress.runs.bins import AXES
@@ -37,7 +38,12 @@ def _pictures(run: Run) -> list[Picture]:
         for name in run.settings.precisions
     }
     return [
-        *(distributions(run, *part, styles) for part in ranked.items()),
+        *(distributions(run, *part, styles, every_family(run)) for part in ranked.items()),
+        *(
+            distributions(run, precision, best_first, styles, scope)
+            for precision, best_first in ranked.items()
+            if (scope := ordinary_scale(run, precision))
+        ),
         *(heat_map(run, *part) for part in ranked.items()),
         *(profile(axis, run, *part, styles) for axis in AXES for part in ranked.items()),
         speed(run, verdicts, styles),

@@ -24,7 +24,7 @@ def method_styles(names: Sequence[str]) -> dict[str, Style]:
     order = list(dict.fromkeys([*BUILTINS, *names]))
     return {
         name: Style(
-            _COLOURS[i % len(_COLOURS)],
+            _COLOURS[(i + i // len(_COLOURS) * 2) % len(_COLOURS)],
             _DASHES[i // len(_COLOURS) % len(_DASHES)],
             _MARKERS[i % len(_MARKERS)],
         )

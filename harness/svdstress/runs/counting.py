@@ -1,9 +1,14 @@
 """Counting a judged batch into a tally."""
 
+from typing import Any
+
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from svdstress.arithmetic.compiled import inlined, kernel
-from svdstress.arithmetic.entries import largest_magnitude, load, load_doubles, load_pair, store
+from svdstress.arithmetic.entries import largest_magnitude, load_doubles, load_pair, pointer, store
 from svdstress.arithmetic.exponents import exponent_of, true_exponent
 from svdstress.implementations.interface import Answers
 from svdstress.metrics import FAULTS, METRICS, Outcome
@@ -12,7 +17,6 @@ from svdstress.runs.bins import (
     AXES,
     LOWEST_EXPONENT,
     PROFILE_BINS,
-    SCORE_BINS,
     STEP_BITS,
     profile_octaves,
 )
@@ -22,6 +26,8 @@ from svdstress.scoring.scores import Scores
 
 _METRIC_COUNT, _OUTCOME_COUNT, _AXIS_COUNT = len(METRICS), len(Outcome), len(AXES)
 _FIRST_BIN = ((1023 + LOWEST_EXPONENT) << STEP_BITS) - 1
+# Neighbours in a batch often share a bin. With a table each, one need not wait for the other.
+_COPIES = 2
 _BLOCK = 512  # matrices whose scratch data stays in the first-level cache
 
 
@@ -56,54 +62,61 @@ def profile_places(matrices: Array, reference: Reference) -> Array:
 
 @kernel
 def count_scores(
-    scores: Array, tolerance: float, bins: Array, histogram: Array
-) -> tuple[int, float]:
-    """Add to the histogram; return how many are over the tolerance, and the largest or NaN."""
-    over, top = 0, -1
-    for i in range(len(scores)):
-        # Non-negative doubles are ordered like their bits, and integer maxima vectorise.
-        bits = np.float64(scores[i]).view(np.int64)
-        scored = scores[i] >= 0
-        over += scores[i] > tolerance
-        top = max(top, bits if scored else -1)  # type: ignore[assignment]
-        bins[i] = max((bits >> (52 - STEP_BITS)) - _FIRST_BIN, 0) if scored else SCORE_BINS
-    for i in range(len(scores)):
-        if bins[i] < SCORE_BINS:
-            histogram[bins[i]] += 1
-    return over, np.int64(top).view(np.float64)
+    values: Array, tolerance: float, bins: Array, histogram: Array, over: Array, top: Array
+) -> None:
+    """Add to `histogram` and `over`; set each score's bin (−1 for none) and each metric's `top`."""
+    for metric in range(_METRIC_COUNT):
+        scores, places, counts = values[metric], bins[metric], histogram[metric]
+        exceeding, highest = 0, -1
+        for i in range(len(scores)):
+            # Non-negative doubles are ordered like their bits, and integer maxima vectorise.
+            bits = np.float64(scores[i]).view(np.int64) if scores[i] >= 0 else -1
+            exceeding += scores[i] > tolerance
+            highest = max(highest, bits)  # type: ignore[assignment]
+            places[i] = max((bits >> (52 - STEP_BITS)) - _FIRST_BIN, 0) if bits >= 0 else -1
+        for i in range(len(scores)):
+            if places[i] >= 0:
+                counts[np.uint16(places[i])] += 1
+        over[metric] += exceeding
+        top[metric] = np.int64(highest).view(np.float64)  # −1 is a NaN's bits
 
 
-@inlined
-def _key(score: float) -> int:
-    """A float32's bits, which order as it does; −1, a NaN's bits, for no score."""
-    return np.float32(score).view(np.int32) if score >= 0 else np.int32(-1)  # type: ignore[return-value]
+def _raise_eight(typing_context: Any, highest: Any, keys: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        eight = ir.VectorType(ir.IntType(16), 8)
+        places = [builder.bitcast(argument, eight.as_pointer()) for argument in arguments]
+        old, new = (builder.load(place, align=2) for place in places)
+        builder.store(
+            builder.select(builder.icmp_signed(">", new, old), new, old), places[0], align=2
+        )
+        return context.get_dummy_value()
+
+    return types.void(highest, keys), emit
 
 
-@inlined
-def _raise_to(worst: Array, place: int, keys: Array, i: int) -> None:
-    old, new = load(worst, place), load(keys, i)
-    highest = max(old[0], new[0]), max(old[1], new[1]), max(old[2], new[2]), max(old[3], new[3])
-    store(worst, place, highest)
+# Raises eight int16s at one pointer to those at another. Numba vectorises only whole loops.
+raise_eight = intrinsic(_raise_eight)
 
 
 @kernel
 def count_profiles(
-    values: Array, outcomes: Array, places: Array, keys: Array, worst: Array, counts: Array
+    bins: Array, outcomes: Array, places: Array, keys: Array, worst: Array, counts: Array
 ) -> None:
-    """`worst` and `keys` hold eight keys a bin and a matrix, so that a maximum is one instruction."""
+    """`worst` has eight score bins for each place; `keys` is room for eight a matrix of a block."""
     for start in range(0, len(outcomes), _BLOCK):
         size = min(_BLOCK, len(outcomes) - start)
         for j in range(size):
-            v = values[:, np.uint64(start + j)]
-            store(keys, 2 * j, (_key(v[0]), _key(v[1]), _key(v[2]), _key(v[3])))
-            store(keys, 2 * j + 1, (_key(v[4]), _key(v[5]), _key(v[6]), _key(v[6])))
+            own = bins[:, np.uint64(start + j)]
+            store(keys, 2 * j, (own[0], own[1], own[2], own[3]))
+            store(keys, 2 * j + 1, (own[4], own[5], own[6], own[6]))
         for j in range(size):
-            i = np.uint64(start + j)
+            where, outcome = pointer(places, 4 * (start + j)), pointer(outcomes, start + j)[0]
             for axis in range(_AXIS_COUNT):
-                place = axis * PROFILE_BINS + np.int64(places[np.uint64(4 * (start + j) + axis)])
-                _raise_to(worst, 2 * place, keys, 2 * j)
-                _raise_to(worst, 2 * place + 1, keys, 2 * j + 1)
-                counts[np.uint64(place * _OUTCOME_COUNT + outcomes[i])] += 1
+                place = axis * PROFILE_BINS + where[axis]
+                raise_eight(
+                    pointer(worst, 8 * (_COPIES * place + j % _COPIES)), pointer(keys, 8 * j)
+                )
+                pointer(counts, _OUTCOME_COUNT * place + outcome)[0] += 1
 
 
 def count_into(
@@ -112,22 +125,21 @@ def count_into(
     def case(i: np.intp) -> Array:
         return np.concatenate([x[i].ravel() for x in (matrices, answers.u, answers.s, answers.vt)])
 
-    bins = np.empty(len(matrices), np.uint16)
-    for metric, values in enumerate(scores.values):
-        over, top = count_scores(values, tolerance, bins, tally.histogram[metric])
-        tally.over_tolerance[metric] += over
-        if top >= 0 and not top <= tally.worst[metric]:
-            tally.worst[metric], tally.worst_cases[metric] = top, case(np.argmax(values == top))
+    bins, top = np.empty(scores.values.shape, np.int16), np.empty(_METRIC_COUNT)
+    count_scores(scores.values, tolerance, bins, tally.histogram, tally.over_tolerance, top)
+    for metric, (new, old) in enumerate(zip(top.tolist(), tally.worst.tolist(), strict=True)):
+        if new >= 0 and not new <= old:
+            tally.worst[metric] = new
+            tally.worst_cases[metric] = case(np.argmax(scores.values[metric] == new))
 
-    worst = np.full((_AXIS_COUNT, PROFILE_BINS, 8), -1, np.int32)
-    keys, counts = np.empty(8 * _BLOCK, np.int32), tally.profile_outcomes
-    count_profiles(scores.values, scores.outcomes, places, keys, worst.ravel(), counts.ravel())
-    # Eight significant bits are plenty for a plot, and halve the stored run.
-    highest = (worst & ~0xFFFF).view(np.float32)[..., :_METRIC_COUNT]
-    np.fmax(tally.profile_worst, highest, out=tally.profile_worst)
+    worst = np.full((_AXIS_COUNT, PROFILE_BINS, _COPIES, 8), -1, np.int16)
+    keys, counts = np.empty(8 * _BLOCK, np.int16), tally.profile_outcomes
+    count_profiles(bins, scores.outcomes, places, keys, worst.ravel(), counts.ravel())
+    for copy in range(_COPIES):
+        np.maximum(tally.profile_worst, worst[:, :, copy, :_METRIC_COUNT], out=tally.profile_worst)
 
     totals = counts[0].sum(axis=0)
-    for fault in FAULTS:
+    for fault in FAULTS if totals[1:].any() else ():
         if totals[fault] and not tally.outcomes[fault]:
             tally.fault_cases[fault] = case(np.argmax(scores.outcomes == fault.value))
     tally.outcomes[:] = totals

@@ -21,7 +21,7 @@ LAYOUT: dict[str, tuple[tuple[int, ...], int | float]] = {
     "worst": ((len(METRICS),), np.nan),
     "worst_cases": ((len(METRICS), CASE_WIDTH), np.nan),
     "fault_cases": ((len(Outcome), CASE_WIDTH), np.nan),
-    "profile_worst": ((len(AXES), PROFILE_BINS, len(METRICS)), np.nan),
+    "profile_worst": ((len(AXES), PROFILE_BINS, len(METRICS)), -1),
     "profile_outcomes": ((len(AXES), PROFILE_BINS, len(Outcome)), 0),
     "seconds": ((), 0.0),
     "audited": ((), 0),
@@ -42,7 +42,7 @@ class Tally:
     worst: Array  # the exact maximum by metric; NaN if nothing was scored
     worst_cases: Array  # the first case that reached it
     fault_cases: Array  # the first case of each fault, by Outcome
-    profile_worst: Array  # the maximum to 1%, by axis, bin of `profile_edges` and metric
+    profile_worst: Array  # the highest score bin or −1, by axis, bin of `profile_edges` and metric
     profile_outcomes: Array  # matrices by axis, bin and Outcome
     seconds: Array  # spent inside the implementation
     audited: Array  # sampled decompositions that mpmath judged too
@@ -73,7 +73,7 @@ class Tally:
         self.worst_cases[worse] = later.worst_cases[worse]
         unseen = self.outcomes == 0
         self.fault_cases[unseen] = later.fault_cases[unseen]
-        np.fmax(self.profile_worst, later.profile_worst, out=self.profile_worst)
+        np.maximum(self.profile_worst, later.profile_worst, out=self.profile_worst)
         for name in _SUMMED:
             getattr(self, name)[...] += getattr(later, name)
 

@@ -18,7 +18,7 @@ from svdstress.metrics import (
 from svdstress.precision import Array, precision_of
 from svdstress.scoring import fast_scores
 from svdstress.scoring.exact import judge_exactly
-from svdstress.scoring.fast_reference import Limits, Reference, fast_reference
+from svdstress.scoring.fast_reference import Reference, fast_reference
 from svdstress.scoring.scores import Scores, apply_failures
 
 
@@ -34,26 +34,25 @@ def judge_fast(
     values = np.empty((len(METRICS), len(matrices)))
     outcomes = np.empty(len(matrices), np.uint8)
     promises = fast_scores.Promises(
-        has_vectors=not convention.values_only,
         ordered=convention.ordered,
         first_nonnegative=convention.signs != "any",
         second_nonnegative=convention.signs == "nonnegative",
         second_like_determinant=convention.signs == "second",
     )
-    fast_scores.classify(flat, factors, reference, Limits.of(precision), promises, outcomes)
+    fast_scores.classify_values(s, reference, promises, outcomes)
     fast_scores.score_values(
         s, reference, cap, (values[SIGMA1], values[SIGMA2], values[SIGMA2_RELATIVE])
     )
     if convention.values_only:
         values[[RESIDUAL, ORTHOGONALITY_U, ORTHOGONALITY_V, VECTORS]] = np.nan
     else:
-        if convention.u_rotation:
-            fast_scores.flag_reflections(u, outcomes)
-        if convention.v_rotation:
-            fast_scores.flag_reflections(vt, outcomes)
+        for factor, rotation, metric in (
+            (u, convention.u_rotation, ORTHOGONALITY_U),
+            (vt, convention.v_rotation, ORTHOGONALITY_V),
+        ):
+            if fast_scores.score_orthogonality(factor, rotation, cap, values[metric]):
+                fast_scores.classify_factor(factor, rotation, outcomes)
         fast_scores.score_residuals(flat, factors, reference, cap, values[RESIDUAL])
-        fast_scores.score_orthogonality(u, cap, values[ORTHOGONALITY_U])
-        fast_scores.score_orthogonality(vt, cap, values[ORTHOGONALITY_V])
         fast_scores.score_vectors(factors, reference, cap, values[VECTORS])
     apply_failures(outcomes, answers.failures)
     if outcomes.any():

@@ -23,7 +23,7 @@ from svdstress.arithmetic.exponents import (
     power_of_two,
     scaling_exponent,
 )
-from svdstress.metrics import RANGE_MARGIN
+from svdstress.metrics import RANGE_MARGIN, SIGN_MARGIN
 from svdstress.precision import Array, Precision, precision_of
 
 # glibc gives large blocks back to the system, and faulting them in again for every batch costs more
@@ -41,7 +41,7 @@ class Reference(NamedTuple):
     scale: Array  # a power of two that brings the largest entry near 1
     per_unit: Array  # 1/unit
     in_range: Array  # 1 or 0
-    orientation: Array  # the sign of the determinant
+    sign_limit: Array  # above this size a signed s2 must have its sign, the determinant's, or 0
     gap: Array  # σ1 − σ2
     sigma1: Array
     sigma2: Array
@@ -57,13 +57,12 @@ class Limits(NamedTuple):
     """A precision, in the form that kernels take."""
 
     eps: float
-    tiny: float
     largest: float
     min_exponent: int
 
     @classmethod
     def of(cls, precision: Precision) -> "Limits":
-        return cls(precision.eps, precision.tiny, precision.largest, precision.min_exponent)
+        return cls(precision.eps, precision.largest, precision.min_exponent)
 
 
 @inlined
@@ -89,9 +88,12 @@ def leading_parts(matrices: Array, limits: Limits, reference: Reference) -> None
 def trailing_parts(matrices: Array, limits: Limits, reference: Reference) -> None:
     for i in range(len(matrices) // 4):
         entries = load_doubles(matrices, i)
-        k = _shift_exponent(largest_magnitude(entries), limits)
+        largest = largest_magnitude(entries)
+        k = _shift_exponent(largest, limits)
         scale, (high, low) = power_of_two(-k), load_pair(reference.sigma1, i)
-        reference.per_unit[i] = 1.0 / larger(limits.eps * high, limits.tiny * scale)
+        # tiny is eps times the smallest normal number. Multiplying a subnormal would be slow.
+        floor = power_of_two(limits.min_exponent - k)
+        reference.per_unit[i] = 1.0 / (limits.eps * larger(high, floor))
         top = dd.two_product(limits.largest * scale, 1.0 - RANGE_MARGIN * limits.eps)
         # `top` overflows for a small matrix, and no matrix below 2^100 is near it.
         fits = (k < 100) | ((high - top[0]) + (low - top[1]) <= 0)
@@ -99,7 +101,8 @@ def trailing_parts(matrices: Array, limits: Limits, reference: Reference) -> Non
 
         # σ2 = quotient·2^exponent, and the quotient is 0 or between 2^-214 and 2^58.
         det, det_exponent = determinant(entries)
-        reference.orientation[i] = sign(det[0])
+        noise = SIGN_MARGIN * limits.eps * larger(largest * scale, floor)
+        reference.sign_limit[i] = sign(det[0]) * noise
         quotient = dd.multiply(dd.magnitude(det), dd.reciprocal((larger(high, 2.0**-60), low)))
         exponent = det_exponent - k if det[0] != 0 else -4000
         store_pair(reference.sigma2, i, dd.shift(quotient, power_of_two(max(exponent - k, -600))))
@@ -107,7 +110,7 @@ def trailing_parts(matrices: Array, limits: Limits, reference: Reference) -> Non
         own_k = min(max(exponent, limits.min_exponent), EXPONENT_LIMIT)
         own_scale = power_of_two(-own_k)
         own = dd.shift(quotient, power_of_two(max(exponent - own_k, -600)))
-        own_unit = larger(limits.eps * own[0], limits.tiny * own_scale)
+        own_unit = limits.eps * larger(own[0], power_of_two(limits.min_exponent - own_k))
         store(reference.own, i, (own[0], own[1], own_scale, 1.0 / own_unit))
 
 

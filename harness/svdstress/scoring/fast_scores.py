@@ -20,12 +20,13 @@ from svdstress.arithmetic.entries import (
     load_doubles,
     load_pair,
     scaled,
+    sign,
     smaller,
 )
 from svdstress.arithmetic.exponents import power_of_two, scaling_exponent
-from svdstress.metrics import SIGN_MARGIN, Outcome
+from svdstress.metrics import Outcome
 from svdstress.precision import Array
-from svdstress.scoring.fast_reference import Limits, Reference
+from svdstress.scoring.fast_reference import Reference
 
 # Stands for a residual that double-double cannot vouch for.
 UNDECIDED = -1.0
@@ -34,7 +35,6 @@ UNDECIDED = -1.0
 class Promises(NamedTuple):
     """A convention, in the form that kernels take."""
 
-    has_vectors: bool
     ordered: bool
     first_nonnegative: bool
     second_nonnegative: bool
@@ -42,25 +42,13 @@ class Promises(NamedTuple):
 
 
 @kernel
-def classify(
-    matrices: Array,
-    answers: tuple[Array, Array, Array],
-    reference: Reference,
-    limits: Limits,
-    promises: Promises,
-    outcomes: Array,
-) -> None:
-    u, s, vt = answers
+def classify_values(s: Array, reference: Reference, promises: Promises, outcomes: Array) -> None:
     for i in range(len(outcomes)):
         s1, s2 = load_pair(s, i)
-        finite_vectors = all_finite(load_doubles(u, i)) & all_finite(load_doubles(vt, i))
-        finite = all_finite((s1, s2, s1, s2)) & (finite_vectors | (not promises.has_vectors))
         # Where order is free, the value that carries the sign is the smaller one.
         lead, trail = (s2, s1) if abs(s1) < abs(s2) else (s1, s2)
-        scale, in_range = reference.scale[i], reference.in_range[i]
-        largest = largest_magnitude(load_doubles(matrices, i))
-        noise = SIGN_MARGIN * larger(limits.eps * (largest * scale), limits.tiny * scale)
-        against = trail * scale * reference.orientation[i] < -noise
+        limit = reference.sign_limit[i]
+        against = trail * reference.scale[i] * sign(limit) < -abs(limit)
         wrong_sign = (
             (promises.first_nonnegative & (lead < 0))
             | (promises.second_nonnegative & (trail < 0))
@@ -68,16 +56,19 @@ def classify(
         )
         outcome = Outcome.SIGN.value if wrong_sign else Outcome.OK.value
         outcome = Outcome.UNORDERED.value if promises.ordered & (abs(s1) < abs(s2)) else outcome
-        outcome = outcome if finite else Outcome.NONFINITE.value
-        outcomes[i] = outcome if in_range != 0 else Outcome.OUT_OF_RANGE.value
+        outcome = outcome if all_finite((s1, s2, s1, s2)) else Outcome.NONFINITE.value
+        outcomes[i] = outcome if reference.in_range[i] != 0 else Outcome.OUT_OF_RANGE.value
 
 
 @kernel
-def flag_reflections(factor: Array, outcomes: Array) -> None:
+def classify_factor(factor: Array, rotation: bool, outcomes: Array) -> None:
+    """Add a factor's faults to those of the values."""
     for i in range(len(outcomes)):
-        reflects = determinant(load_doubles(factor, i))[0][0] < 0
-        outcome = outcomes[i]
-        outcomes[i] = Outcome.SIGN.value if reflects & (outcome == Outcome.OK.value) else outcome
+        entries, outcome = load_doubles(factor, i), np.int64(outcomes[i])
+        reflects = rotation & (determinant(entries)[0][0] < 0)
+        outcome = Outcome.SIGN.value if reflects & (outcome == Outcome.OK.value) else outcome
+        judged = outcome != Outcome.OUT_OF_RANGE.value
+        outcomes[i] = Outcome.NONFINITE.value if judged & (not all_finite(entries)) else outcome
 
 
 @kernel
@@ -118,12 +109,20 @@ def _dot_minus(p: float, q: float, r: float, s: float, target: float) -> float:
 
 
 @kernel
-def score_orthogonality(factor: Array, cap: float, out: Array) -> None:
-    """QᵀQ − I and QQᵀ − I have the same norm, so this serves u and vt alike."""
+def score_orthogonality(factor: Array, rotation: bool, cap: float, out: Array) -> int:
+    """Returns 0 if no factor can have a fault, which spares the caller `classify_factor`.
+
+    QᵀQ − I and QQᵀ − I have the same norm, so this serves u and vt alike.
+    """
+    doubtful = 0
     for i in range(len(out)):
         a, b, c, d = load_doubles(factor, i)
         squares = _dot_minus(a, a, c, c, 1.0) ** 2 + _dot_minus(b, b, d, d, 1.0) ** 2
-        out[i] = smaller(cap * np.sqrt(squares + 2.0 * _dot_minus(a, b, c, d, 0.0) ** 2), cap)
+        score = cap * np.sqrt(squares + 2.0 * _dot_minus(a, b, c, d, 0.0) ** 2)
+        out[i] = smaller(score, cap)
+        # Rounding keeps order, so ad > bc in doubles proves a positive determinant.
+        doubtful += (not score < cap) | (rotation & (a * d <= b * c))
+    return doubtful
 
 
 @kernel
@@ -147,13 +146,13 @@ def score_values(
 
 
 @inlined
-def _sine(p: float, q: float, direction: Entries) -> float:
+def _sine_squared(p: float, q: float, direction: Entries) -> float:
     """Of the angle between (p, q), of any size, and a direction; 1 if either is zero."""
     x, y = direction[:2], direction[2:]
     scale = power_of_two(-scaling_exponent(larger(abs(p), abs(q))))
     p, q = p * scale, q * scale
     cross = dd.rounded(dd.combine(x, q, y, -p))
-    return smaller(abs(cross) / np.sqrt((p * p + q * q) * (x[0] * x[0] + y[0] * y[0])), 1.0)
+    return smaller(cross * cross / ((p * p + q * q) * (x[0] * x[0] + y[0] * y[0])), 1.0)
 
 
 @kernel
@@ -166,7 +165,7 @@ def score_vectors(
         vt11, vt12, vt21, vt22 = load_doubles(vt, i)
         s1, s2 = load_pair(s, i)
         p, q, w, z = (u12, u22, vt21, vt22) if abs(s1) < abs(s2) else (u11, u21, vt11, vt12)
-        left = _sine(p, q, load(reference.left, i))
-        right = _sine(w, z, load(reference.right, i))
+        left = _sine_squared(p, q, load(reference.left, i))
+        right = _sine_squared(w, z, load(reference.right, i))
         gap, per_unit = reference.gap[i], reference.per_unit[i]
-        out[i] = smaller(larger(left, right) * gap * per_unit, cap)
+        out[i] = smaller(np.sqrt(larger(left, right)) * gap * per_unit, cap)

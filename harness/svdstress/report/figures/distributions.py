@@ -20,6 +20,7 @@ from svdstress.report.figures.canvas import (
     png_bytes,
     shortened,
 )
+from svdstress.report.scope import Scope
 from svdstress.report.styles import Style
 from svdstress.report.tails import SMALLEST_SHOWN, Tail
 from svdstress.runs.record import Run, Verdict
@@ -70,13 +71,13 @@ def panel_title(verdict: Verdict) -> str:
 
 
 def distributions(
-    run: Run, precision: Precision, verdicts: list[Verdict], styles: dict[str, Style]
+    run: Run, precision: Precision, verdicts: list[Verdict], styles: dict[str, Style], scope: Scope
 ) -> Picture:
     key = {"residual": {"linewidth": 1.8}, "other counted metrics": OTHER_LINE, **TAIL_KEY}
     figure, axes = panels(len(verdicts), *TAIL_LABELS, key)
     criteria = run.settings.criteria
     for panel, verdict in zip(axes, verdicts, strict=True):
-        tally, title = verdict.tally, panel_title(verdict)
+        tally, title = scope.tally(run, verdict), panel_title(verdict)
         prepare_tail_axes(panel, precision, tally.matrices, criteria.tolerance)
         values_only = math.isnan(tally.worst[RESIDUAL]) and not math.isnan(tally.worst[SIGMA1])
         main = SIGMA1 if values_only else RESIDUAL
@@ -86,9 +87,10 @@ def distributions(
         draw_tail(panel, Tail.of(tally, main, precision), precision, line)
         panel.set_title(title + f" ({METRICS[main]})" * values_only)
     caption = (
-        "Over all families, best method first. A curve that falls off before the dotted tolerance "
+        f"{scope.sentence} A curve that falls off before the dotted tolerance "
         "has no large error; a shelf is a class of matrices that the method gets wrong. A matrix "
         "with no finite answer exceeds every x. A star marks a promoted method."
     )
-    title = f"Error distributions in {precision.name}"
-    return Picture(f"distributions-{precision.name}.png", title, caption, png_bytes(figure))
+    title = f"Error distributions in {precision.name}{' at ordinary scale' * scope.ordinary}"
+    file = f"distributions-{'ordinary-' * scope.ordinary}{precision.name}.png"
+    return Picture(file, title, caption, png_bytes(figure))

@@ -33,7 +33,7 @@ def _cell(tally: Tally, run: Run, precision: Precision) -> tuple[str, str]:
     criteria = run.settings.criteria
     worst = float(np.fmax.reduce(tally.worst[criteria.counted]))
     letters = "".join(fault.label[0].upper() for fault in FAULTS if tally.outcomes[fault])
-    text = f"{score_text(worst)} {letters}".strip()
+    text = letters if math.isnan(worst) else f"{score_text(worst)} {letters}".strip()
     if worst == precision.cap or set(letters) - set("US"):
         return _LOST, text
     if worst > criteria.tolerance:

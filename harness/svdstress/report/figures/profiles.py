@@ -20,15 +20,13 @@ from svdstress.report.figures.canvas import (
     png_bytes,
 )
 from svdstress.report.figures.distributions import panel_title
-from svdstress.report.sentences import counted
+from svdstress.report.scope import every_family, ordinary_scale
 from svdstress.report.styles import Style
 from svdstress.report.tails import UNANSWERED
-from svdstress.runs.bins import AXES, profile_edges
+from svdstress.runs.bins import AXES, SCORE_EDGES, profile_edges
 from svdstress.runs.record import Run, Verdict
 from svdstress.runs.tally import Tally
 
-# A family is of ordinary scale if this share of its largest entries is within so many octaves of 1.
-ORDINARY_SHARE, ORDINARY_OCTAVES = 0.8, 12
 FLOOR = 0.1
 _MISORDERED_MARK: dict[str, Any] = {"marker": "|", "markersize": 5, "linestyle": "none"}
 _KEY = {
@@ -50,35 +48,17 @@ _WORDS = {
 }
 
 
-def _ordinary_families(run: Run, precision: Precision) -> list[int]:
-    p, edges = run.settings.precisions.index(precision.name), profile_edges("scale", precision)
-    counts = run.tally.profile_outcomes[:, p, :, AXES.index("scale")].sum(axis=(0, -1))
-    near = (edges[1:] > -ORDINARY_OCTAVES) & (edges[:-1] < ORDINARY_OCTAVES)
-    return np.flatnonzero(
-        counts[:, near].sum(axis=1) >= ORDINARY_SHARE * counts.sum(axis=1)
-    ).tolist()
-
-
 def profile(
     axis: str, run: Run, precision: Precision, verdicts: list[Verdict], styles: dict[str, Style]
 ) -> Picture:
     settings, (subject, x_label, last) = run.settings, _WORDS[axis]
-    p, everything = settings.precisions.index(precision.name), list(range(len(settings.families)))
-    families = (_ordinary_families(run, precision) if last else []) or everything
+    scope = (ordinary_scale(run, precision) if last else None) or every_family(run)
     figure, axes = panels(len(verdicts), x_label, "Worst score, in units of eps", _KEY)
     for panel, verdict in zip(axes, verdicts, strict=True):
-        i = settings.implementations.index(verdict.implementation)
-        tally = Tally.merged(run.tally[i, p, f] for f in families)
-        _draw(panel, axis, tally, precision, settings.criteria, styles[verdict.implementation.name])
+        style = styles[verdict.implementation.name]
+        _draw(panel, axis, scope.tally(run, verdict), precision, settings.criteria, style)
         panel.set_title(panel_title(verdict))
-    caption = (
-        "Over all families."
-        if families == everything
-        else (
-            f"Over the {counted(len(families), 'family', 'families')} of ordinary scale, so that "
-            "overflow and underflow do not hide the trend."
-        )
-    )
+    caption = scope.sentence
     caption += f" The grey band marks faults, and scores below {FLOOR} are drawn at {FLOOR}."
     caption += f" The last point holds all beyond it, {last} included." * bool(last)
     title = f"Error against {subject} in {precision.name}"
@@ -90,7 +70,8 @@ def _draw(
 ) -> None:
     edges = profile_edges(axis, precision) * math.log10(2)
     middles, cap = (edges[:-1] + edges[1:]) / 2, math.log10(precision.cap)
-    worst = np.fmax.reduce(tally.profile_worst[AXES.index(axis)][:, criteria.counted], axis=1)
+    highest = tally.profile_worst[AXES.index(axis)][:, criteria.counted].max(axis=1)
+    worst = np.where(highest >= 0, SCORE_EDGES[highest], np.nan)
     outcomes = tally.profile_outcomes[AXES.index(axis)]
     heights = np.log10(np.maximum(worst, FLOOR))
     panel.axhspan(1.08 * cap, 1.4 * cap, color=BAND, linewidth=0)
