@@ -1,10 +1,9 @@
-import os
-import subprocess
-import sys
+from subprocess import CompletedProcess
 
 import pytest
 from hypothesis import settings
 
+from svdstress.cli.main import main
 from svdstress.precision import PRECISIONS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -16,20 +15,15 @@ def precision(request):
     return request.param
 
 
-@pytest.fixture(scope="session")
-def svdstress_cli():
-    """Run the real command in a process of its own. No input may end in a traceback."""
+@pytest.fixture
+def cli(capfd, tmp_path, monkeypatch):
+    """Run the command in this process, from an empty folder. Any other exception fails the test."""
+    monkeypatch.chdir(tmp_path)
 
-    def run(*arguments, cwd=None, env=None, timeout=600):
-        result = subprocess.run(
-            [sys.executable, "-m", "svdstress", *map(str, arguments)],
-            capture_output=True,
-            text=True,
-            cwd=cwd,
-            env={**os.environ, **(env or {})},
-            timeout=timeout,
-        )
-        assert "Traceback (most recent call last)" not in result.stderr, result.stderr
-        return result
+    def run(*arguments):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return CompletedProcess(arguments, stop.value.code, *capfd.readouterr())
 
     return run

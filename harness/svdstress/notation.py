@@ -68,4 +68,4 @@ def nanoseconds_text(nanoseconds: float) -> str:
     for unit, size in ("ms", 1e6), ("µs", 1e3):
         if nanoseconds >= size:
             return f"{nanoseconds / size:.1f} {unit}"
-    return f"{nanoseconds:.{0 if nanoseconds >= 10 else 1}f} ns"
+    return f"{nanoseconds:.{0 if nanoseconds >= 9.95 else 1}f} ns"

@@ -23,7 +23,7 @@ def findings_of(survey: Survey, overall: Subject) -> list[Finding]:
     for kind, worst in overall.confirmed().items():
         if (kind not in FAULT_NAMED and kind not in counted) or not _failures(overall.tally, kind):
             continue
-        simple = _simplest(overall, worst, list(sources.values()))
+        simple = _simplest(overall, worst, survey.hard())
         findings.append(
             Finding(
                 overall.precision.name,
@@ -46,21 +46,17 @@ def _failures(tally: Tally, kind: str) -> int:
     return int(tally.over_tolerance[METRICS.index(kind)])
 
 
-def _simplest(subject: Subject, worst: Witness, tallies: list[Tally]) -> Witness:
+def _simplest(subject: Subject, worst: Witness, hard: Array) -> Witness:
     method = subject.implementation
-    if isinstance(method, Recorded):
-        known = method.matrices
-    else:
-        known = np.concatenate([tally.case_matrices() for tally in tallies])
+    known = method.matrices if isinstance(method, Recorded) else hard
     # Start from the simplest failure already seen; a search from there ends simpler still.
     known = known[np.isfinite(known).all(axis=(1, 2))]
-    start = worst
+    start, least = worst, threshold(worst, subject.criteria.tolerance)
     if len(known) and worst.kind not in COSTLY_KINDS and not _has_lost_matrices(subject.tally):
-        least = threshold(worst, subject.criteria.tolerance)
         failing = known[subject.severity(subject.afresh().judge(known), worst.kind) >= least]
         if len(failing):
             start = subject.examine(failing[np.argmin(complexity(failing))], worst.kind) or worst
-    return simplest(subject, start, least=threshold(worst, subject.criteria.tolerance))
+    return simplest(subject, start, least=least)
 
 
 def _has_lost_matrices(tally: Tally) -> bool:

@@ -1,4 +1,4 @@
-"""Putting an implementation through its matrices, in one precision, with a tally for each source."""
+"""Putting an implementation through its matrices, in one precision, with a tally a source."""
 
 import itertools
 from bisect import bisect_left
@@ -50,6 +50,11 @@ class Survey:
         tallies[name] = subject.tally
         return subject
 
+    def hard(self) -> Array:
+        """Each source's worst matrices and fault examples so far."""
+        tallies = (self.sampled | self.searched).values()
+        return np.concatenate([tally.case_matrices() for tally in tallies])
+
 
 def sample_size(subject: Subject) -> int:
     method = subject.implementation
@@ -68,13 +73,12 @@ def survey_families(subject: Subject, count: int | None, seed: int, stage: OnSta
         _judge_family(survey, family, max(count, SMALL_FAMILY * _is_small(family)), seed)
     stage(NOT_FINITE)
     survey.source(survey.searched, NOT_FINITE).judge(_non_finite_matrices())
-    hard = np.concatenate([tally.case_matrices() for tally in survey.sampled.values()])
-    stage(RANGE_SEARCH)
-    searcher = survey.source(survey.searched, RANGE_SEARCH)
     if not _troubled(survey):
-        survey.safe_range = safe_range(searcher, max(2 * count, 1000), seed, hard)
         stage(HUNT)
-        hunt(survey.source(survey.searched, HUNT), WORST, 5 * count, seed, starts=hard)
+        hunt(survey.source(survey.searched, HUNT), WORST, 5 * count, seed, starts=survey.hard())
+        stage(RANGE_SEARCH)
+        searcher = survey.source(survey.searched, RANGE_SEARCH)
+        survey.safe_range = safe_range(searcher, max(2 * count, 1000), seed, survey.hard())
     return survey
 
 

@@ -30,7 +30,7 @@ def split_names(
 ) -> list[str]:
     """The callback of a repeatable, comma-separated option: its names in order, each once."""
     names = [name.strip() for value in values for name in value.split(",") if name.strip()]
-    if values and not names:
+    if not all(value.strip(", ") for value in values):
         raise click.BadParameter("it names nothing")
     return list(dict.fromkeys(names))
 

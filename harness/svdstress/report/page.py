@@ -20,8 +20,8 @@ from svdstress.runs.bins import QUANTILES, quantile
 from svdstress.runs.record import Run
 from svdstress.runs.tally import Tally
 
-# The page draws every fourth edge of the histogram, to stay small.
-EDGE_STRIDE = 4
+# The page draws every eighth edge of the histogram, to stay small.
+EDGE_STRIDE = 8
 
 
 def render_page(run: Run, blocks: Sequence[Block]) -> str:

@@ -91,8 +91,7 @@ def _verdict_row(run: Run, verdict: Verdict) -> list[Cell]:
     found = _safe_range(run, verdict)
     interval = found.interval_text() if found else "not searched"
     if found and found.any_scale:
-        interval += "; also " + ", ".join(witness.kind for witness in found.any_scale)
-        interval += " at any scale"
+        interval += "; at any scale: " + ", ".join(witness.kind for witness in found.any_scale)
     return [
         Cell(verdict.implementation.name + " (promoted)" * verdict.promoted),
         Cell("pass", style="good") if verdict.passed else Cell("FAIL", style="bad"),

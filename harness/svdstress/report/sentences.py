@@ -51,15 +51,17 @@ def headline(run: Run, precision: str) -> str:
     best, fastest = passing[0], min(passing, key=lambda verdict: verdict.nanoseconds)
     verb = "passes" if len(passing) == 1 else "pass"
     text = f"In {precision}, {len(passing)} of {len(verdicts)} methods {verb}."
-    if best is fastest:
-        role = "That one is" if len(passing) == 1 else "Both the most accurate and the fastest is"
-        text += f" {role} {_with_figures(best)}."
-    else:
-        text += f" Of those, the most accurate is {_with_figures(best)}"
-        text += f" and the fastest is {_with_figures(fastest)}."
+    if len(passing) == 1:
+        return f"{text} It is {_with_figures(best)}."
+    text += f" Among them, {_with_figures(best)} has the smallest errors"
+    text += (
+        " and is the fastest."
+        if best is fastest
+        else f", and {_with_figures(fastest)} is the fastest."
+    )
     plain = [verdict for verdict in passing if not verdict.promoted]
     if best.promoted and plain and plain[0] is not fastest:
-        text += f" Without a wider precision, the most accurate is {_with_figures(plain[0])}."
+        text += f" Without a wider precision, {_with_figures(plain[0])} has the smallest."
     return text
 
 

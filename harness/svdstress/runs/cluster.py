@@ -30,8 +30,24 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             "--scheduler needs Dask: pip install 'dask[distributed]', or install svdstress with "
             "its `cluster` extra"
         ) from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    warnings.filterwarnings("ignore", module="distributed")
+    with _quiet(), _connected(distributed, address) as workers:
+        yield workers
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs tracebacks, from several libraries, for failures that we report in a line."""
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="distributed")
+            yield
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+@contextmanager
+def _connected(distributed: Any, address: str) -> Iterator[Workers]:
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:

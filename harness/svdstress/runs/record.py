@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from svdstress.implementations.interface import Implementation
-from svdstress.metrics import Criteria, Outcome
+from svdstress.metrics import SIGMA2_RELATIVE, Criteria, Outcome
 from svdstress.runs.tally import Tally
 from svdstress.search.results import Claim, SafeRange
 
@@ -124,6 +124,8 @@ class Run:
         return Verdict(method, precision, total, bool(judged) and not failing, worst, failing)
 
 
-def _rank(verdict: Verdict) -> tuple[bool, int, float, int]:
-    worst = float(np.nan_to_num(verdict.worst, nan=np.inf))
-    return not verdict.passed, len(verdict.failing_families), worst, verdict.tally.faults
+def _rank(verdict: Verdict) -> tuple[bool, int, float, int, float]:
+    """Scores that agree to a hundredth are a tie, which the accuracy of the small value breaks."""
+    scores = np.nan_to_num([verdict.worst, verdict.tally.worst[SIGMA2_RELATIVE]], nan=np.inf)
+    worst, relative = (round(score, 2) for score in scores.tolist())
+    return not verdict.passed, len(verdict.failing_families), worst, verdict.tally.faults, relative

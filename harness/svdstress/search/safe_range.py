@@ -112,7 +112,12 @@ class _Search:
         """Nearest to 1 first. If the nearest all fail at any scale, a spread of the rest is tried."""
         spread = failing[SUSPECTS :: len(failing) // SUSPECTS + 1]
         for suspects in failing[:SUSPECTS], spread:
-            for matrix in suspects[self._passes_ordinarily(normalised(suspects))][:3]:
+            # Specks can also make a shape that always fails pass by luck.
+            plain = _without_specks(suspects, self.subject.precision)
+            passes, plain_passes = (
+                self._passes_ordinarily(normalised(x)) for x in (suspects, plain)
+            )
+            for matrix in suspects[passes & plain_passes][:3]:
                 if not self._owed_to_specks(matrix) and (witness := self._accuracy_failure(matrix)):
                     return witness
         return None

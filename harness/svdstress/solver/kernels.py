@@ -1,8 +1,8 @@
 """A = U·diag(s)·Vᵀ by the closed form, in a wider precision than the input's and rounded once.
 
-Each value and each entry of U and V is the exact one rounded, but for near-ties, and for a
-subnormal float64 s2, which is rounded twice. Nothing overflows unless σ1 itself does; s1 is then
-infinite and the rest is still right.
+Each value and each entry of U and V is the exact one rounded, but for near-ties and for an
+error in U and V far below eps. Nothing overflows unless a value itself does; it is then infinite,
+and U and V are still right.
 """
 
 import numpy as np
@@ -50,11 +50,14 @@ def _solve_single(entries: Entries) -> Solution:
 
 @inlined
 def _unscale(value: dd.Wide, k: int) -> float:
-    """value·2^k, rounded once even where the result is subnormal."""
-    high, low = dd.two_sum(value[0], value[1])
-    result = high * power_of_two(k)
-    lost = (high - result * power_of_two(-k)) + low
-    return result + lost * power_of_two(k) if result < 2.0**-1022 else result
+    """value·2^k, rounded once even where the result is subnormal; value is 0 or in (2^-214, 2^58)."""
+    k = max(k, -1200)
+    first, second = k >> 1, k - (k >> 1)
+    # Only the second of the two scalings can round.
+    high, low = dd.shift(dd.two_sum(value[0], value[1]), power_of_two(first))
+    result = high * power_of_two(second)
+    lost = (high - result * power_of_two(-second)) + low
+    return result + lost * power_of_two(second) if result <= 2.0**-1022 else result
 
 
 @inlined
@@ -70,9 +73,7 @@ def _solve_double(entries: Entries) -> Solution:
     right = dd.rounded(dd.multiply(w, per_both)), dd.rounded(dd.multiply(z, per_both))
 
     det, det_exponent = determinant(entries)
-    # The quotient is 0 or in (2^-214, 2^58), so only the second of the two scalings can round.
-    quotient, exponent = abs(dd.rounded(dd.multiply(det, per_sigma1))), det_exponent - k
-    sigma2 = quotient * power_of_two(exponent >> 1) * power_of_two(exponent - (exponent >> 1))
+    sigma2 = _unscale(dd.multiply(dd.magnitude(det), per_sigma1), det_exponent - k)
     right = right if sigma1[0] != 0 else (1.0, 0.0)
     return left, (_unscale(sigma1, k), sigma2), right, det[0] < 0
 

@@ -56,7 +56,7 @@ function drawTails(svg, curves, edges, cap, tolerance) {
       if (edges[i] === cap) atCap = between[i] ?? 0;
       else {
         reaching -= between[i] ?? 0;
-        path += `H${x(edges[i + 1]).toFixed(1)}V${y(reaching / total).toFixed(1)}`;
+        path += `L${x(edges[i + 1]).toFixed(1)} ${y(reaching / total).toFixed(1)}`;
       }
     }
     const group = svgChild(svg, "g", { class: "curve" });

@@ -1,0 +1,90 @@
+"""Right answers in many conventions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def standard(a):
+    return np.linalg.svd(a)
+
+
+def with_v(a):
+    u, s, vt = np.linalg.svd(a)
+    return u, s, np.swapaxes(vt, -1, -2)
+
+
+def values_first(a):
+    u, s, v = with_v(a)
+    return s, u, v
+
+
+def right_first(a):
+    u, s, vt = np.linalg.svd(a)
+    return vt, s, u
+
+
+def diagonal(a):
+    u, s, vt = np.linalg.svd(a)
+    return u, np.diag(s), vt
+
+
+def rotations(a):
+    u, s, vt = np.linalg.svd(a)
+    if np.linalg.det(u) < 0:
+        u[:, 1], s[1] = -u[:, 1], -s[1]
+    if np.linalg.det(vt) < 0:
+        vt[1], s[1] = -vt[1], -s[1]
+    return u, s, vt
+
+
+def any_signs(a):
+    u, s, vt = rotations(a)
+    return (-u, -s, vt) if a[0, 0] < 0 else (u, s, vt)
+
+
+def ascending(a):
+    u, s, vt = np.linalg.svd(a)
+    return u[..., ::-1], s[..., ::-1], vt[..., ::-1, :]
+
+
+def unsorted(a):
+    return ascending(a) if abs(a[0, 0]) < abs(a[1, 1]) else standard(a)
+
+
+def values_only(a):
+    return np.linalg.svd(a, compute_uv=False)
+
+
+def nested_lists(a):
+    return [part.tolist() for part in np.linalg.svd(a.reshape(2, 2))]
+
+
+@dataclass
+class Factors:
+    u: np.ndarray
+    s: np.ndarray
+    vt: np.ndarray
+
+
+def as_object(a):
+    return Factors(*np.linalg.svd(a))
+
+
+def batch_only(a):
+    assert a.ndim == 3
+    return np.linalg.svd(a)
+
+
+def overwrites_and_prints(a):
+    result = np.linalg.svd(a)
+    a[...] = 7
+    print("{ noise")
+    return result
+
+
+def scales_whatever_it_is_given(a):
+    """Right for one matrix. Given a batch, it scales all by the largest of them."""
+    k = np.frexp(np.abs(a).max())[1]
+    u, s, vt = np.linalg.svd(np.ldexp(a, -k))
+    return u, np.ldexp(s, k), vt
