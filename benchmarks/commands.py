@@ -22,7 +22,7 @@ BILLION_COUNT = 26_500_000
 
 
 def _run(arguments: list[str], cache: str | None = None) -> tuple[float, float]:
-    """Seconds, and the peak in MB of the resident memory of the command and its workers together."""
+    """Seconds, and the peak in MB of the summed resident memory of it and its workers."""
     environment = {**os.environ, **({"NUMBA_CACHE_DIR": cache} if cache else {})}
     start, peak = time.perf_counter(), 0
     quiet = subprocess.DEVNULL

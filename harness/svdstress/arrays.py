@@ -33,4 +33,4 @@ def whole_number(value: object, name: str, least: int = 0) -> int:
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if not whole or int(value) < least:  # type: ignore[call-overload]
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
-    return int(value)  # type: ignore[call-overload, no-any-return]
+    return int(value)  # type: ignore[call-overload]

@@ -157,8 +157,7 @@ def test_the_stated_property(family, precision):
     matrices = svdstress.generate(family, COUNT, precision.name, seed=1)
     assert matrices.dtype == precision.dtype
     assert matrices.shape[1:] == (2, 2)
-    # Some named matrices are too large for float32, and are out of range there.
-    assert np.isfinite(matrices).all() or (family, precision.name) == ("named", "float32")
+    assert np.isfinite(matrices).all()
     globals()[family.replace("-", "_")](matrices, precision)
 
 

@@ -5,6 +5,7 @@ import os
 import sys
 
 import numpy as np
+from sound import rotations
 
 CULPRIT = np.array([[1.0, 2.0], [2.0, 4.0]])
 
@@ -51,7 +52,8 @@ def always_nan(a):
 
 
 def of_the_transpose(a):
-    return np.linalg.svd(np.swapaxes(a, -1, -2))
+    u, s, vt = rotations(a)
+    return vt.T, s, u.T
 
 
 def squared_values(a):

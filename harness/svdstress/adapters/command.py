@@ -71,9 +71,11 @@ class CommandRunner:
             loss = Loss(
                 Outcome.RAISED, f"{len(answered)} lines of numbers for {count} of input{said}"
             )
-        # Its answers so far are not kept, since one may be missing; they only suggest where to look.
+        # An answer so far may be missing, so they are not kept; they only suggest where to look.
         hint = len(answered)
-        cuts = (hint, hint + 1, hint + BUFFERED_LINES) if 0 < hint < count else (1, count // 2 + 1)
+        # The middle is always a cut, so that a false hint costs no more than bisection.
+        guesses = (hint, hint + 1, hint + BUFFERED_LINES) if 0 < hint < count else (1,)
+        cuts = tuple(sorted((*guesses, count // 2)))
         return RawAnswers.skipped(matrices[:0]), Loss(
             loss.outcome, loss.message, cuts * (count > 1)
         )

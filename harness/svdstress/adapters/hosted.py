@@ -116,7 +116,7 @@ class HostedRunner:
             problem = lost.message
         if problem:
             self.close()
-            raise InputError(f"cannot load {self.label}: {problem}")
+            raise InputError(f"cannot load {self.label}: {' '.join(problem.split())}")
 
     def _ask(self, request: Any, wait: float) -> Any:
         """The reply, however long it takes, as long as no single call takes more than `wait`."""

@@ -97,15 +97,15 @@ def read_probes(matrices: Array, raw: RawAnswers, options: TargetOptions, form: 
         reading = default_reading(options)
         return replace(reading, layout=replace(reading.layout, width=width))
     written = np.isfinite(raw.rows[answered]).sum(axis=0) > finite_answers(raw) * FITTING_SHARE
-    columns = np.flatnonzero(written) if form == "buffers" else range(min(width, ROW_WIDTH))
+    columns = [k for k in range(ROW_WIDTH) if (written[k] if form == "buffers" else k < width)]
     best, most = None, 0
-    for layout in _layouts(tuple(map(int, columns)), width, options, form):
+    for layout in _layouts(tuple(columns), width, options, form):
         fitting = int(_fits(layout.encode(matrices), layout.decode(raw), layout).sum())
         if fitting > most:
             best, most = layout, fitting
     if best is None or most < FITTING_SHARE * finite_answers(raw):
         index = int(np.argmax(answered & np.isfinite(raw.rows).any(axis=1)))
-        raise NoConventionError(matrices[index], raw.rows[index, list(columns)])
+        raise NoConventionError(matrices[index], raw.rows[index, columns])
     return habits(best.encode(matrices), raw, best, options)
 
 
@@ -118,7 +118,7 @@ def _layouts(
     if options.values not in (None, "diagonal" if len(columns) in (4, 12) else "vector"):
         return
     orders = [order for v in ("vt", "v") for order in permutations(("u", "s", v))]
-    orders.sort(key=lambda order: [name for name in order if name != "s"][0] != "u")
+    orders.sort(key=lambda order: next(name for name in order if name != "s") != "u")
     if len(columns) <= 4:
         orders = [("s",)]
     if named := options.output_names:
@@ -133,8 +133,7 @@ def _layouts(
 def _fits(matrices: Array, answers: Answers, layout: Layout) -> Array:
     values = judge_fast(matrices, answers, replace(_LENIENT, values_only=layout.values_only)).values
     error = values[SIGMA1] if layout.values_only else np.maximum(values[SIGMA1], values[RESIDUAL])
-    mask: Array = error * precision_of(matrices).eps < FIT
-    return mask
+    return error * precision_of(matrices).eps < FIT
 
 
 def habits(matrices: Array, raw: RawAnswers, layout: Layout, options: TargetOptions) -> Reading:
@@ -156,7 +155,7 @@ def habits(matrices: Array, raw: RawAnswers, layout: Layout, options: TargetOpti
     )
     s1, s2 = answers.s.T[::-1] if order == "ascending" else answers.s.T
     signed: Signs = "any"
-    if (answers.s >= 0).all() or (not few and usually((answers.s >= 0).all(axis=1))):
+    if (answers.s >= 0).all() or (not few and usually((s1 >= 0) & (s2 >= 0))):
         signed = "nonnegative"
     # Where values are unordered, rounding decides which of two equal ones carries the sign.
     elif order != "any" and usually((s1 >= 0) & (s2 * np.linalg.det(matrices) > 0)):
@@ -164,7 +163,7 @@ def habits(matrices: Array, raw: RawAnswers, layout: Layout, options: TargetOpti
     elif few:
         signed = "nonnegative"
     signed = options.signs or signed
-    # Values are signed so that both factors can be rotations. Otherwise one that is, is so by chance.
+    # Values are signed so that both factors can be rotations. Otherwise a rotation is chance.
     rotations = options.rotations
     if rotations is None and signed != "nonnegative" and not layout.values_only:
         rotations = usually((np.linalg.det(answers.u) > 0) & (np.linalg.det(answers.vt) > 0))

@@ -30,7 +30,7 @@ def load_function(kind: str, where: Any, name: str, root: str) -> Callable[..., 
         function = reduce(getattr, name.split("."), module)
     if not callable(function):
         raise TypeError(f"{name} is a {type(function).__name__}, not a function")
-    return function  # type: ignore[no-any-return]
+    return function
 
 
 def _import_file(root: Path, relative: str) -> Any:
@@ -124,8 +124,8 @@ def _batch_rows(result: Any, size: int) -> Array:
         return np.array([_single_row(answer) for answer in result])
     parts = result if isinstance(result, tuple) else (result,)
     # A list as long as the batch is one output; `_leaves` would take it for many.
-    parts = [np.array(p) if isinstance(p, list) and p is not result else p for p in parts]
-    leaves = list(_leaves(parts))
+    outputs = [np.array(p) if isinstance(p, list) and p is not result else p for p in parts]
+    leaves = list(_leaves(outputs))
     if not leaves or not all(_is_batch(leaf, size) for leaf in leaves):
         shapes = [leaf.shape for leaf in leaves[:6]]
         raise ValueError(f"it returned shapes {shapes} for a batch of {size}")

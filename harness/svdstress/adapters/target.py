@@ -71,11 +71,15 @@ class _Trial:
     reading: Reading | NoConventionError
 
     @property
+    def answered(self) -> int:
+        return int((self.raw.failures == Outcome.OK.value).sum())
+
+    @property
     def merit(self) -> int:
         """2 if it can be read, 1 if it gave numbers, 0 if it answered, −1 if not even that."""
         if isinstance(self.reading, NoConventionError):
             return 1
-        return 2 if finite_answers(self.raw) else int((self.raw.failures == 0).any()) - 1
+        return 2 if finite_answers(self.raw) else min(self.answered, 1) - 1
 
 
 def probe(
@@ -100,6 +104,9 @@ def _best_trial(target: Target, precision: Precision, options: TargetOptions, fo
     if form != "arrays" or options.calling:
         return _trial(target, precision, options, form, options.calling == "batch")
     single, batch = (_trial(target, precision, options, form, flag) for flag in (False, True))
+    # Code for one matrix can raise on every batch, and yet get through a few batches of one.
+    if batch.answered < 0.6 * single.answered:
+        return single
     if single.merit != 2 or batch.merit != 2:
         return batch if batch.merit > single.merit else single
     if isinstance(single.reading, Reading) and single.reading == batch.reading:

@@ -1,9 +1,10 @@
 """`svdstress hunt`."""
 
 import math
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -19,10 +20,12 @@ from svdstress.precision import precision_named, precisions_named
 if TYPE_CHECKING:
     from svdstress.search.expedition import HuntResult
 
+Command = TypeVar("Command", bound=Callable[..., Any])
+
 AIMS = (*METRICS, "fault", *FAULT_NAMED)
 
 
-def _bound(name: str, default: float, meaning: str) -> Any:
+def _bound(name: str, default: float, meaning: str) -> Callable[[Command], Command]:
     return click.option(name, type=float, default=default, metavar="X", help=meaning)
 
 

@@ -22,28 +22,24 @@ def signs(rng: Generator, size: Size) -> Array:
 
 def log_uniform(rng: Generator, size: Size, low: int, high: int) -> Array:
     """In [2^low, 2^high), each octave as likely as the next."""
-    values: Array = np.ldexp(1 + rng.random(size), rng.integers(low, high, size, np.int32))
-    return values
+    return np.ldexp(1 + rng.random(size), rng.integers(low, high, size, np.int32))
 
 
 def rescaled(rng: Generator, matrices: Array, low: int = -4, high: int = 5) -> Array:
     """Each matrix times a power of two, from 2^low up to but not including 2^high."""
-    result: Array = np.ldexp(matrices, rng.integers(low, high, (len(matrices), 1, 1), np.int32))
-    return result
+    return np.ldexp(matrices, rng.integers(low, high, (len(matrices), 1, 1), np.int32))
 
 
 def largest_entries(matrices: Array) -> Array:
     sizes = np.abs(matrices).reshape(-1, 4).T
-    largest: Array = np.maximum(np.maximum(sizes[0], sizes[1]), np.maximum(sizes[2], sizes[3]))
-    return largest
+    return np.maximum(np.maximum(sizes[0], sizes[1]), np.maximum(sizes[2], sizes[3]))
 
 
 def normalised(matrices: Array) -> Array:
     """Scaled by powers of two so that the largest entry of each is in [1, 2), or zero."""
     exponents = np.frexp(largest_entries(matrices))[1]
     with np.errstate(under="ignore"):
-        result: Array = np.ldexp(matrices, 1 - exponents[:, None, None])
-    return result
+        return np.ldexp(matrices, 1 - exponents[:, None, None])
 
 
 def unit(x: Array, y: Array) -> tuple[Array, Array]:
@@ -66,8 +62,7 @@ def composed(left: tuple[Array, Array], sigma2: Array, right: tuple[Array, Array
 def mixed(rng: Generator, *choices: Array) -> Array:
     """Each matrix from one of the equally long choices, at random."""
     count = len(choices[0])
-    result: Array = np.stack(choices)[rng.integers(len(choices), size=count), np.arange(count)]
-    return result
+    return np.stack(choices)[rng.integers(len(choices), size=count), np.arange(count)]
 
 
 def transposed(matrices: Array) -> Array:

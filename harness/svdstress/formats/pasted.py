@@ -11,6 +11,7 @@ from svdstress.precision import Array
 
 _ASSIGNMENT = re.compile(r"^\s*[A-Za-z_]\w*\s*=")
 _DTYPE = re.compile(r",\s*dtype\s*=\s*[\w.'\"<]+")
+_SCALAR = re.compile(r"\b(?:\w+\.)*float\d*\(([^()\[\],]*)\)")
 _CALL = re.compile(r"\b(?:\w+\.)*(?:array|asarray|matrix|tensor|single|double|float\d*)\s*(?=\()")
 _ROW_BREAK = re.compile(r"[;\n\]})]")
 _SEPARATOR = re.compile(r"[\s,\[{(\"']+")
@@ -18,7 +19,7 @@ _SEPARATOR = re.compile(r"[\s,\[{(\"']+")
 
 def parse_matrix(text: str) -> Array:
     """MATLAB, NumPy or nested-list notation, or four numbers row by row, as float64 (2, 2)."""
-    bare = _CALL.sub("", _DTYPE.sub("", _ASSIGNMENT.sub("", text)))
+    bare = _CALL.sub("", _DTYPE.sub("", _SCALAR.sub(r"\1", _ASSIGNMENT.sub("", text))))
     rows = [[word for word in _SEPARATOR.split(row) if word] for row in _ROW_BREAK.split(bare)]
     rows = [row for row in rows if row]
     entries = []

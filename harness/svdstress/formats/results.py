@@ -47,7 +47,7 @@ def read_results(path: Path) -> Results:
     width = table.numbers.shape[1] - 4
     if width not in (2, 4, 10, 12):
         raise InputError(
-            f"{path}, line {table.lines[0]}: {width + 4} numbers; a row of results needs a, b, c, d "
+            f"{path}, line {table.lines[0]}: {width + 4} numbers; a row needs a, b, c, d "
             "and then u11 … u22, s1, s2, vt11 … vt22, or the two values alone"
         )
     outputs = None
@@ -62,7 +62,7 @@ def _from_arrays(arrays: dict[str, Array], path: Path) -> Results:
     needed = ["matrices", "s", *(["u", *(right or ["vt"])] if "u" in arrays or right else [])]
     if missing := [name for name in needed if name not in arrays]:
         raise InputError(
-            f"{path} has no array `{missing[0]}`; results need `matrices`, `u`, `s`, and `vt` or `v`"
+            f"{path} has no array `{missing[0]}`; it needs `matrices`, `u`, `s`, and `vt` or `v`"
         )
     if len(right) > 1:
         raise InputError(f"{path} has both `{right[0]}` and `{right[1]}`; keep one of them")

@@ -44,7 +44,7 @@ def read_table(text: str, path: Path, choose: Chooser) -> Table:
     layout, start = _find_start(rows, text, path, choose)
     marks = _DecimalMarks()
     numbers: list[list[float]] = []
-    lines = []
+    lines: list[int] = []
     for line_number, line in rows[start:]:
         try:
             cells = _split(line, layout.delimiter)

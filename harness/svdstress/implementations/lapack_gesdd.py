@@ -11,7 +11,7 @@ from svdstress.implementations.interface import Answers
 from svdstress.metrics import Outcome
 from svdstress.precision import Array
 
-# Places in the scratch arrays. With JOBZ = 'A' the driver asks for 4n² + 7n numbers and 8n integers.
+# Places in the scratch arrays. The driver asks for at least 4n² + 7n numbers and 8n integers.
 A, S, U, VT, WORK, WORK_SIZE = 0, 4, 6, 10, 16, 256
 TWO, LWORK, INFO, IWORK, IWORK_SIZE = 0, 1, 2, 3, 16
 

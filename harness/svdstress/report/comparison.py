@@ -67,50 +67,51 @@ def compare(old: Run, new: Run, margin: float) -> Comparison:
     if not (math.isfinite(margin) and margin >= 1):
         raise InputError(f"the margin is a factor of at least 1, not {margin}")
     before, after, notes = _cells(old), _cells(new), []
-    gone, added = (
-        {name for name, _ in a} - {name for name, _ in b}
-        for a, b in ((before, after), (after, before))
-    )
-    users = [m.name for run in (old, new) for m in run.settings.implementations if not m.builtin]
-    alone = len(old.settings.implementations) == len(new.settings.implementations) == 1
-    if len(gone) == len(added) == 1 and (alone or gone | added <= set(users)):
-        (was,), (now,) = gone, added
+    if renamed := _renamed(old, new):
+        was, now = renamed
         before = {(now if name == was else name, p): cells for (name, p), cells in before.items()}
         notes.append(f"{was} in the old run is compared with {now} in the new one.")
-    old_families, new_families = ({f.name: f for f in run.settings.families} for run in (old, new))
-    families = [name for name in new_families if name in old_families]
-    shared = [key for key in after if key in before]
-    if not (families and shared):
+    same_inputs, shared = _same_inputs(old, new), [key for key in after if key in before]
+    if not (same_inputs and shared):
         raise InputError("the runs have no method, precision and family in common")
-    same_inputs = {
-        name: old.settings.seed == new.settings.seed
-        and (old_families[name].count, old_families[name].fingerprint)
-        == (new_families[name].count, new_families[name].fingerprint)
-        for name in families
-    }
     notes += _input_notes(old, new, same_inputs)
     for which, ours, theirs in ("old", before, after), ("new", after, before):
         if only := [f"{name} in {p}" for name, p in ours if (name, p) not in theirs]:
             notes.append(f"Not compared, being only in the {which} run: {listed(only)}.")
     pairings = []
-    for name, precision_name in shared:
-        precision, was_cells, now_cells = (
-            precision_named(precision_name),
-            before[name, precision_name],
-            after[name, precision_name],
-        )
-        changes = []
-        for family in families:
-            cells = was_cells[family], now_cells[family]
-            changes += _fault_changes(family, *cells, same_inputs[family])
-            changes += _score_changes(
-                family, *cells, precision, (old, new), margin, same_inputs[family]
+    for key in shared:
+        precision = precision_named(key[1])
+        pairing = Pairing(key[0], precision, Tally.empty(), Tally.empty(), [])
+        for family, same in same_inputs.items():
+            cells = before[key][family], after[key][family]
+            pairing.old.absorb(cells[0])
+            pairing.new.absorb(cells[1])
+            pairing.changes.extend(_fault_changes(family, *cells, same))
+            pairing.changes.extend(
+                _score_changes(family, *cells, precision, (old, new), margin, same)
             )
-        totals = (
-            Tally.merged(side[family] for family in families) for side in (was_cells, now_cells)
-        )
-        pairings.append(Pairing(name, precision, *totals, changes=changes))
+        pairings.append(pairing)
     return Comparison(pairings, notes, new.settings.criteria.tolerance)
+
+
+def _renamed(old: Run, new: Run) -> tuple[str, str] | None:
+    """Two names for one method: each run's only method, or its only unmatched target."""
+    methods = old.settings.implementations, new.settings.implementations
+    old_names, new_names = ({method.name for method in side} for side in methods)
+    gone, added = old_names - new_names, new_names - old_names
+    targets = {method.name for side in methods for method in side if not method.builtin}
+    if len(gone) == len(added) == 1 and (not old_names & new_names or gone | added <= targets):
+        return gone.pop(), added.pop()
+    return None
+
+
+def _same_inputs(old: Run, new: Run) -> dict[str, bool]:
+    """For each family that both runs have."""
+    was, now = (
+        {f.name: (run.settings.seed, f.count, f.fingerprint) for f in run.settings.families}
+        for run in (old, new)
+    )
+    return {name: was[name] == now[name] for name in now if name in was}
 
 
 def _input_notes(old: Run, new: Run, same_inputs: dict[str, bool]) -> list[str]:

@@ -36,8 +36,10 @@ def ordinary_scale(run: Run, precision: Precision) -> Scope | None:
     counts = run.tally.profile_outcomes[:, p, :, AXES.index("scale")].sum(axis=(0, -1))
     near = (edges[1:] > -ORDINARY_OCTAVES) & (edges[:-1] < ORDINARY_OCTAVES)
     ordinary = counts[:, near].sum(axis=1) >= ORDINARY_SHARE * counts.sum(axis=1)
-    # A list of cases may be nearly all ordinary, and still hold a few that overflow.
-    ordinary &= ~counts[:, (edges[:-1] > precision.max_exponent / 4)].any(axis=1)
+    # A list of cases may be nearly all ordinary, and still hold a few at the ends.
+    extreme = (edges[:-1] > precision.max_exponent / 4) | (edges[1:] < precision.min_exponent / 2)
+    extreme[0] = False  # the zero matrix is there
+    ordinary &= ~counts[:, extreme].any(axis=1)
     if ordinary.all() or not ordinary.any():
         return None
     others = [f.name for f, kept in zip(run.settings.families, ordinary, strict=True) if not kept]

@@ -164,12 +164,13 @@ def _provenance(run: Run) -> Iterator[Block]:
         "Audit": sentences.audit_sentence(run),
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
         "Hardware": f"{hardware['cpu']}, {hardware['cores']} cores, {hardware['system']}",
-        "Duration": f"{run.seconds:.0f} s on {sentences.counted(run.workers, 'worker')}. A method's "
-        "time is its mean per matrix over all families, with the other workers running.",
+        "Duration": f"{run.seconds:.0f} s on {sentences.counted(run.workers, 'worker')}. "
+        "A method's time is its mean per matrix over all families, with the other workers running.",
     }
     yield _definitions("Item", "Value", facts)
     methods = {
-        method.name: f"{method.description}. {'; '.join(dict.fromkeys(method.conventions.values()))}."
+        method.name: f"{method.description}. Convention: "
+        + "; ".join(dict.fromkeys(method.conventions.values()))
         for method in settings.implementations
     }
     yield Fold("Methods", [_definitions("Method", "Description and convention", methods)])

@@ -86,10 +86,9 @@ def conclude(
         "Auditing worst cases",
         [partial(confirm_cases, m.name, m.convention(p), p, cells) for m, p, cells in audited],
     )
-    cases = 0
     for (_, _, cells), worst in zip(audited, confirmed, strict=True):
         cells.worst[:] = worst
-        cases += np.count_nonzero(~np.isnan(worst)) + np.count_nonzero(cells.outcomes[:, FAULTS])
+    cases = np.isfinite(tally.worst).sum() + np.count_nonzero(tally.outcomes[..., FAULTS])
     budget = int(np.clip(plan.matrices_per_precision, *RANGE_EVALUATIONS))
     ranges = gathered(
         "Finding safe ranges",
@@ -107,7 +106,7 @@ def conclude(
         hardware(),
         workers.count,
         round(progress.seconds + time.monotonic() - started, 2),
-        AuditRecord(int(tally.audited.sum()), int(cases)),
+        AuditRecord(int(tally.audited.sum()), int(cases) if audited else 0),
         tally,
         claims,
         ranges,

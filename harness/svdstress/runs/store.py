@@ -82,7 +82,7 @@ def load_run(folder: Path) -> Run:
     except FileNotFoundError as error:
         raise InputError(f"the run in {folder} is incomplete: {part} is missing") from error
     except DAMAGE as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{folder / part} is truncated or damaged: {cause}") from error
 
 

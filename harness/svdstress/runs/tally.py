@@ -89,8 +89,7 @@ class Tally:
         """Every worst matrix and fault example that is held, as float64 (n, 2, 2)."""
         cases = np.concatenate([self.worst_cases, self.fault_cases], axis=-2)
         matrices = cases[..., :4].reshape(-1, 2, 2)
-        held: Array = matrices[np.isfinite(matrices).all(axis=(1, 2))]
-        return held
+        return matrices[np.isfinite(matrices).all(axis=(1, 2))]
 
     def worst_matrix(self, metric: int) -> Array:
         return self.worst_cases[metric, :4].reshape(2, 2)

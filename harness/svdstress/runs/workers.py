@@ -71,7 +71,7 @@ def local_workers(count: int) -> Iterator[Workers]:
 
 
 def _abandon(pool: ProcessPoolExecutor) -> None:
-    # A worker killed halfway through a result leaves the pool reading it until every writer is gone.
+    # The pool would wait for the rest of a killed worker's result until every writer is gone.
     if results := getattr(pool, "_result_queue", None):
         results._writer.close()
     pool.shutdown()

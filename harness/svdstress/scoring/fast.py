@@ -66,7 +66,7 @@ def judge_fast(
 
 
 def _wild_residuals(matrices: Array, answers: Answers, convention: Convention) -> Array:
-    """For factors far larger than the matrix. Nearly all are plainly capped; mpmath has the rest."""
+    """For factors far larger than the matrix. Most are plainly capped; mpmath has the rest."""
     precision = precision_of(matrices)
     u, s, vt = (np.frexp(x.astype(np.float64)) for x in (answers.u, answers.s, answers.vt))
     # The terms u[i, k]·s[k]·vt[k, j], indexed [matrix, i, k, j].

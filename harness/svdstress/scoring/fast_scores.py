@@ -64,7 +64,7 @@ def classify_values(s: Array, reference: Reference, promises: Promises, outcomes
 def classify_factor(factor: Array, rotation: bool, outcomes: Array) -> None:
     """Add a factor's faults to those of the values."""
     for i in range(len(outcomes)):
-        entries, outcome = load_doubles(factor, i), np.int64(outcomes[i])
+        entries, outcome = load_doubles(factor, i), int(outcomes[i])
         reflects = rotation & (determinant(entries)[0][0] < 0)
         outcome = Outcome.SIGN.value if reflects & (outcome == Outcome.OK.value) else outcome
         judged = outcome != Outcome.OUT_OF_RANGE.value

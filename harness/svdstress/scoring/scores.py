@@ -30,13 +30,11 @@ class Scores:
         return Scores(self.values[:, indices], self.outcomes[indices])
 
     def faulty(self) -> Array:
-        mask: Array = (self.outcomes >= FAULTS[0].value) & (self.outcomes <= FAULTS[-1].value)
-        return mask
+        return (self.outcomes >= FAULTS[0].value) & (self.outcomes <= FAULTS[-1].value)
 
     def worst(self, criteria: Criteria) -> Array:
         """Each matrix's largest counted score."""
-        largest: Array = np.fmax.reduce(self.values[criteria.counted], axis=0)
-        return largest
+        return np.fmax.reduce(self.values[criteria.counted], axis=0)
 
 
 def apply_failures(outcomes: Array, failures: Array | None) -> None:

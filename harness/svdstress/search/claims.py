@@ -9,7 +9,7 @@ from svdstress.families.catalogue import family_named
 from svdstress.families.family import chunk_count
 from svdstress.implementations.catalogue import BUILTINS
 from svdstress.implementations.interface import Implementation
-from svdstress.metrics import DEFAULT_TOLERANCE, RESIDUAL, SIGMA1, SIGMA2_RELATIVE, Outcome
+from svdstress.metrics import DEFAULT_TOLERANCE, RESIDUAL, SIGMA2_RELATIVE, Outcome
 from svdstress.notation import decimal_matrix, score_text
 from svdstress.precision import FLOAT32, FLOAT64, Array, Precision
 from svdstress.scoring.exact import exact_svd
@@ -85,17 +85,18 @@ def _first_row_is_longer(subject: Subject, count: int, seed: int) -> Finding:
 def _works_when_singular(subject: Subject, count: int, seed: int) -> Finding:
     for name in "ill-conditioned", "rank-one", "near-rank-one":
         _judge_all(subject, name, count // 3, seed)
-    worst = subject.tally.worst
+    residual, relative = (
+        _score(subject, x) for x in subject.tally.worst[[RESIDUAL, SIGMA2_RELATIVE]]
+    )
     evidence = (
-        f"On {subject.tally.matrices:,} such matrices the worst residual is "
-        f"{_score(subject, worst[RESIDUAL])} and the worst sigma1 {_score(subject, worst[SIGMA1])}; "
-        f"relative to σ2 itself, the worst error of s2 is {_score(subject, worst[SIGMA2_RELATIVE])}."
+        f"On {subject.tally.matrices:,} such matrices the worst residual is {residual}. That is "
+        f"normwise: the worst sigma2_relative is {relative}."
     )
     return _accurate(subject), evidence, subject.confirmed()["residual"]
 
 
-def _decomposes(matrix: list[list[float]], subject: Subject, count: int, seed: int) -> Finding:
-    rounded = subject.precision.round([matrix])
+def _decomposes(matrix: object, subject: Subject, count: int, seed: int) -> Finding:
+    rounded = subject.precision.round(np.array([matrix]))
     witness = subject.examine(rounded)
     s1, s2 = subject.implementation.decompose(rounded).s[0]
     exact = exact_svd(*rounded.ravel().tolist())

@@ -94,7 +94,7 @@ def sample(
 def _samples(
     subject: Subject, rng: Generator, domain: Domain, total: int
 ) -> Iterator[tuple[int, Array]]:
-    """`total` matrices inside the domain, from the families in turn, each with its family's index."""
+    """`total` matrices inside the domain, from each family in turn, with that family's index."""
     families = list(builtin_families().values())
     size = int(np.clip(total // len(families), 1, CHUNK))
     streams = {i: _stream(f, subject, rng, domain, size) for i, f in enumerate(families)}

@@ -50,8 +50,7 @@ def _shift_exponents(rng: Generator, matrices: Array, precision: Precision) -> A
     count = len(matrices)
     reach = log_uniform(rng, (count, 1, 1), 0, precision.max_exponent.bit_length() + 1)
     octaves = reach * signs(rng, (count, 1, 1)) * _some_entries(rng, count)
-    shifted: Array = np.ldexp(matrices, octaves.astype(np.int32))
-    return shifted
+    return np.ldexp(matrices, octaves.astype(np.int32))
 
 
 def _rewrite_entry(rng: Generator, matrices: Array, precision: Precision) -> Array:

@@ -62,5 +62,4 @@ def _niches(matrices: Array) -> Array:
     """Equal for matrices whose entries agree to an eighth of the largest."""
     largest = largest_entries(matrices)[:, None, None]
     cells = np.rint(matrices / np.where(largest > 0, largest, 1.0) * 8).astype(np.int64)
-    niches: Array = (cells.reshape(-1, 4) + 8) @ 17 ** np.arange(4)
-    return niches
+    return (cells.reshape(-1, 4) + 8) @ 17 ** np.arange(4)

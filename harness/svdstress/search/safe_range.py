@@ -109,7 +109,7 @@ class _Search:
             self.high = float(np.nextafter(number(np.abs(witness.array()).max()), number(0)))
 
     def _first_on_scale(self, failing: Array) -> Witness | None:
-        """Nearest to 1 first. If the nearest all fail at any scale, a spread of the rest is tried."""
+        """Nearest to 1 first. If those all fail at any scale, a spread of the rest is tried."""
         spread = failing[SUSPECTS :: len(failing) // SUSPECTS + 1]
         for suspects in failing[:SUSPECTS], spread:
             # Specks can also make a shape that always fails pass by luck.
@@ -145,8 +145,7 @@ class _Search:
         # A shape near the tolerance could cross it at another scale by rounding alone.
         marginal = scores.worst(self.subject.criteria) > self.subject.criteria.tolerance / 2
         doubtful = self._inaccurate(scores) | marginal | (scores.outcomes == Outcome.SKIPPED.value)
-        passes: Array = ~doubtful.reshape(by_octave).any(axis=0)
-        return passes
+        return ~doubtful.reshape(by_octave).any(axis=0)
 
     def _set_apart(self, matrices: Array, scores: Scores, by_octave: tuple[int, int]) -> None:
         """Keep one example of each fault and one of a large error, the most persistent first."""
@@ -168,10 +167,7 @@ class _Search:
     def _inaccurate(self, scores: Scores) -> Array:
         """A wrong order or sign is not a matter of accuracy, and does not end the range."""
         unanswered = scores.faulty() & np.isnan(scores.worst(self.subject.criteria))
-        mask: Array = unanswered | (
-            scores.worst(self.subject.criteria) > self.subject.criteria.tolerance
-        )
-        return mask
+        return unanswered | (scores.worst(self.subject.criteria) > self.subject.criteria.tolerance)
 
     def _accuracy_failure(self, matrix: Array) -> Witness | None:
         scores = self.subject.judge(matrix[None])

@@ -29,8 +29,7 @@ def complexity(matrices: Array) -> Array:
     distance = np.log2(1 + np.abs(exponents - 1)) + (exponents < digits)
     cost = np.where(entries == 0, 0.0, 1 + digits + distance) + 0.5 * np.signbit(entries)
     # Of two arrangements of the same numbers, prefer the one that has them first.
-    total: Array = cost @ (1 + 1e-6 * np.arange(4))
-    return total
+    return cost @ (1 + 1e-6 * np.arange(4))
 
 
 def threshold(found: Witness, tolerance: float) -> float:

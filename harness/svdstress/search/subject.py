@@ -59,7 +59,7 @@ class Subject:
     def severity(self, scores: Scores, kind: str) -> Array:
         """The score for a metric, −1 without one; for a fault, 1 or 0."""
         if kind in FAULT_NAMED:
-            return (scores.outcomes == FAULT_NAMED[kind].value).astype(float)  # type: ignore[no-any-return]
+            return (scores.outcomes == FAULT_NAMED[kind].value).astype(float)
         if kind == ANY_FAULT:
             return scores.faulty().astype(float)
         values = (

@@ -50,7 +50,7 @@ def _solve_single(entries: Entries) -> Solution:
 
 @inlined
 def _unscale(value: dd.Wide, k: int) -> float:
-    """value·2^k, rounded once even where the result is subnormal; value is 0 or in (2^-214, 2^58)."""
+    """value·2^k, rounded once even if it is subnormal; value is 0 or in (2^-214, 2^58)."""
     k = max(k, -1200)
     first, second = k >> 1, k - (k >> 1)
     # Only the second of the two scalings can round.

@@ -75,7 +75,7 @@ def speed(run: Run, verdicts: list[Verdict], styles: dict[str, Style]) -> Pictur
     labels = [shortened(m.name) + " *" * bool(m.promoted) for m in settings.implementations]
     # A leading space keeps a name that starts with an underscore in the legend.
     handles = [_mark(styles[name], [], []) for name in names]
-    figure.legend(handles, [f" {label}" for label in labels], loc="outside center right")
+    figure.legend(handles, [f" {label}" for label in labels], loc="outside right center")
     caption = (
         "Lower left is better. Filled marks pass, and the dotted line is the tolerance. Heights "
         "within the grey band mean nothing. A star marks a method that is promoted in a precision."

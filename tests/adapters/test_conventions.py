@@ -1,0 +1,109 @@
+"""A different convention is never a bug, and a bug is never a convention."""
+
+import numpy as np
+import pytest
+
+import svdstress
+from support import SUBJECTS, assert_refused, findings
+
+SOUND = {
+    "standard": "returns U, s, Vᵀ; row-major; s as a vector; |s1| ≥ |s2|, s ≥ 0",
+    "with_v": "returns U, s, V;",
+    "values_first": "returns s, U, V;",
+    "right_first": "returns Vᵀ, s, U;",
+    "diagonal": "s as a diagonal matrix",
+    "rotations": "s2 signed like the determinant, U and V rotations",
+    "any_signs": "either value may be negative, U and V rotations",
+    "ascending": "smaller value first",
+    "unsorted": "values in any order",
+    "values_only": "values only",
+    "nested_lists": "returns U, s, Vᵀ",
+    "as_object": "returns U, s, Vᵀ",
+    "batch_only": "returns U, s, Vᵀ",
+    "overwrites_and_prints": "returns U, s, Vᵀ",
+    "scales_whatever_it_is_given": "returns U, s, Vᵀ",
+}
+
+
+@pytest.mark.parametrize("name", SOUND)
+def test_sound_code_passes_and_its_convention_is_named(name, capfd):
+    result = svdstress.check(f"{SUBJECTS}/sound.py:{name}", count=300)
+    assert result.findings == []
+    assert result.passed
+    assert [part.precision for part in result.coverage] == ["float32", "float64"]
+    assert all(SOUND[name] in part.convention for part in result.coverage)
+    assert [part.promoted for part in result.coverage] == [True, False]
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "kind"),
+    [
+        ("unsorted", ["--order", "descending"], "unordered"),
+        ("rotations", ["--signs", "nonnegative"], "sign"),
+        ("standard", ["--rotations"], "sign"),
+        ("rotations", ["--outputs", "u,s,v"], "convention"),
+        ("standard", ["--values", "diagonal"], "convention"),
+        ("scales_whatever_it_is_given", ["--calling", "batch"], "sigma1"),
+    ],
+)
+def test_a_flag_holds_the_code_to_a_convention(cli, name, flags, kind):
+    target = f"{SUBJECTS}/sound.py:{name}"
+    assert kind in findings(cli("check", target, "--count", 50, "--json", *flags))
+
+
+@pytest.mark.parametrize("name", ["of_the_transpose", "squared_values"])
+def test_when_nothing_fits_a_probe_and_its_answer_are_shown(cli, name):
+    result = cli("check", f"{SUBJECTS}/troubled.py:{name}")
+    assert result.returncode == 1
+    assert "no convention fits" in result.stdout
+    assert "]] gave" in " ".join(result.stdout.split())
+    assert_refused(cli("explain", "1 2 3 4", "--implementations", result.args[1]), "no convention")
+
+
+def test_code_that_is_wrong_on_half_the_probes_is_read_and_failed(cli):
+    found = findings(
+        cli("check", f"{SUBJECTS}/troubled.py:loses_reflections", "--count", 50, "--json")
+    )
+    assert np.linalg.det(found["residual"]["simplest"]) < 0
+
+
+def test_a_stray_entry_in_a_diagonal_matrix_is_a_fault(cli):
+    found = findings(cli("check", f"{SUBJECTS}/troubled.py:stray_in_s", "--count", 50, "--json"))
+    assert "not diagonal" in found["raised"]["message"]
+
+
+def test_a_precision_that_the_function_refuses_is_left_out_and_said_to_be():
+    result = svdstress.check(f"{SUBJECTS}/troubled.py:refuses_float32", count=20)
+    assert result.passed
+    assert [part.precision for part in result.coverage] == ["float64"]
+    assert "Not run in float32" in result.notes[0]
+
+
+def test_a_module_in_a_package_of_the_current_folder(cli, tmp_path):
+    (tmp_path / "pack").mkdir()
+    (tmp_path / "pack/__init__.py").write_text("")
+    (tmp_path / "pack/inner.py").write_text("from numpy.linalg import svd")
+    (tmp_path / "pack/outer.py").write_text("from .inner import svd")
+    for target in "pack.outer:svd", "pack/outer.py:svd":
+        assert cli("check", target, "--count", 10).returncode == 0
+    assert not list(tmp_path.rglob("__pycache__"))
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "cause"),
+    [
+        ("", "gone.py:svd", "no file gone.py"),
+        ("", "no_such_module:svd", "No module named"),
+        ("", "mine.py", "name the function"),
+        ("", "mine.py:", "not a target"),
+        ("", "mine.py:svd", "has no attribute 'svd'"),
+        ("svd = 3", "mine.py:svd", "not a function"),
+        ("def svd(:", "mine.py:svd", "SyntaxError"),
+        ("raise ValueError('one\\ntwo')", "mine.py:svd", "ValueError: one"),
+        ("raise SystemExit(4)", "mine.py:svd", "status 4"),
+    ],
+)
+def test_a_target_that_cannot_be_loaded(cli, tmp_path, source, target, cause):
+    (tmp_path / "mine.py").write_text(source)
+    assert_refused(cli("check", target), cause)

@@ -1,0 +1,82 @@
+"""Exceptions, crashes and hangs are traced to their matrices, and the work goes on."""
+
+import json
+
+import numpy as np
+import pytest
+
+import svdstress
+from support import SUBJECTS, findings
+from svdstress.adapters import tracing
+from svdstress.adapters.options import TargetOptions
+from svdstress.adapters.targets import open_target
+from svdstress.metrics import Outcome
+from svdstress.precision import FLOAT64
+
+TROUBLED = f"{SUBJECTS}/troubled.py"
+
+
+@pytest.mark.parametrize("calling", ["batch", "single"])
+@pytest.mark.parametrize(
+    ("name", "outcome", "message"),
+    [
+        ("raises", Outcome.RAISED, "ZeroDivisionError"),
+        ("segfaults", Outcome.CRASHED, "signal 11"),
+        ("exits", Outcome.CRASHED, "status 0"),
+        ("exits_at_once", Outcome.CRASHED, "status 3"),
+        ("hangs", Outcome.TIMEOUT, "no answer"),
+    ],
+)
+def test_only_the_culprits_are_blamed(name, outcome, message, calling):
+    matrices, culprits = svdstress.generate("uniform", 500), [0, 499]
+    matrices[culprits] = [[1, 2], [2, 4]]
+    target = open_target(f"{TROUBLED}:{name}", [FLOAT64], TargetOptions(calling=calling, timeout=1))
+    answers = target.decompose(matrices)
+    target.close()
+    assert np.flatnonzero(answers.failures).tolist() == culprits
+    assert set(answers.failures[culprits]) == {outcome}
+    assert message in answers.messages[499]
+    np.testing.assert_array_equal(answers.s[1:499], np.linalg.svd(matrices[1:499]).S)
+
+
+def test_thousands_of_hangs_end_in_a_verdict(cli, monkeypatch):
+    monkeypatch.setattr(tracing, "ALLOWANCE_SECONDS", 1)
+    options = "--precisions", "float64", "--timeout", 0.5, "--count", 5000, "--json"
+    result = cli("check", f"{TROUBLED}:hangs_on_large", *options)
+    found, (coverage,) = findings(result), json.loads(result.stdout)["coverage"]
+    assert list(found) == ["timeout"]
+    assert "huge" in found["timeout"]["families"]
+    assert np.abs(found["timeout"]["simplest"][0]).max() > 1e6
+    assert 1000 < coverage["skipped"] < coverage["matrices"] / 2
+
+
+def test_non_finite_input_may_raise_but_not_hang(cli, monkeypatch):
+    monkeypatch.setattr(tracing, "ALLOWANCE_SECONDS", 1)
+    options = "--precisions", "float32", "--timeout", 0.5, "--json"
+    target = f"{TROUBLED}:hangs_on_nan"
+    found = findings(cli("check", target, "--count", 20, "--save-cases", "c.csv", *options))
+    assert list(found) == ["timeout"]
+    assert np.isnan(found["timeout"]["matrix"]).any()
+    assert list(findings(cli("check", target, "--cases", "c.csv", *options))) == ["timeout"]
+    assert cli("check", "numpy.linalg:svd", "--cases", "c.csv").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("always_raises", "raised"), ("always_nan", "nonfinite")]
+)
+def test_code_that_never_answers(cli, name, kind):
+    found = findings(cli("check", f"{TROUBLED}:{name}", "--count", 20, "--json"))
+    assert list(found) == [kind]
+    assert not found[kind]["simplest"].any()
+
+
+def test_a_crash_that_needs_a_batch_is_not_lost(tmp_path):
+    (tmp_path / "limit.py").write_text(
+        "import os, numpy\ndef svd(a):\n    if len(a) == 37: os.abort()\n"
+        "    return numpy.linalg.svd(a)"
+    )
+    target = open_target(f"{tmp_path}/limit.py:svd", [FLOAT64], TargetOptions(calling="batch"))
+    answers = target.decompose(svdstress.generate("uniform", 37))
+    target.close()
+    assert answers.failures.tolist() == [Outcome.CRASHED] + [Outcome.OK] * 36
+    assert "only in a batch" in answers.messages[0]

@@ -1,0 +1,100 @@
+"""The page, in a real browser."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from support import require
+
+
+@pytest.fixture
+def visit():
+    browser_path = shutil.which("chromium") or shutil.which("chromium-browser")
+    require("Chromium", browser_path)
+    problems = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=browser_path)
+
+        def visit(folder, width=1280):
+            page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+            page.on("pageerror", problems.append)
+            page.on("console", lambda message: problems.append(message.text))
+            page.on("request", lambda r: r.is_navigation_request() or problems.append(r.url))
+            page.goto((folder / "index.html").as_uri())
+            return page
+
+        yield visit
+        browser.close()
+    assert problems == []
+
+
+def column(table, place):
+    return table.locator(f"tbody td:nth-child({place})").all_inner_texts()
+
+
+def test_the_selectors_show_the_figures_of_the_summary(visit, full_run):
+    page, summary = visit(full_run), pd.read_csv(full_run / "summary.csv")
+    drawings = set()
+    for choice in (
+        ("float64", "sigma2", "rank-one"),
+        ("float32", "sigma2", "rank-one"),
+        ("float32", "vectors", "tiny"),
+    ):
+        for control, value in zip(("#precision", "#metric", "#family"), choice, strict=True):
+            page.select_option(control, label=value)
+        rows = summary[(summary[["precision", "metric", "family"]] == list(choice)).all(axis=1)]
+        for place, name in (3, "p50"), (6, "max"), (7, "over_tolerance"):
+            shown = [float(text) for text in column(page.locator("#selection"), place)]
+            assert shown == pytest.approx(rows[name].tolist(), rel=0.01)
+        assert rows.worst_matrix.iloc[0] in page.locator("#cases").text_content()
+        drawings.add(page.locator("#chart").inner_html())
+    assert len(drawings) == 3
+
+
+def test_choosing_the_methods_to_overlay(visit, full_run):
+    page = visit(full_run)
+    for box in page.locator("#methods input").all():
+        box.uncheck()
+    assert page.locator(".curve").count() == 0
+    for name in "blinn", "accurate":
+        page.get_by_label(name, exact=True).check()
+    assert page.locator(".curve title").all_text_contents() == ["blinn", "accurate"]
+    # Beside its line, blinn has marks for capped errors and for NaN.
+    assert [curve.locator("path").count() for curve in page.locator(".curve").all()] == [3, 1]
+
+
+def test_sorting_by_number_and_by_name(visit, full_run):
+    page = visit(full_run)
+    table = page.locator("table").first
+    for reverse in False, True:
+        table.get_by_role("button", name="residual").click()
+        scores = [float(text) for text in column(table, 6)]
+        assert scores == sorted(scores, reverse=reverse)
+    table.get_by_role("button", name="Method").click()
+    assert column(table, 1) == sorted(column(table, 1))
+    page.locator("#selection").get_by_role("button", name="Worst").click()
+    page.select_option("#family", label="uniform")
+    scores = [float(text) for text in column(page.locator("#selection"), 6)]
+    assert scores == sorted(scores)
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_nothing_spills_over_the_page(visit, full_run, width):
+    page = visit(full_run, width)
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    scrolling = (
+        "[...document.querySelectorAll('.scroll')].some((x) => x.scrollWidth > x.clientWidth)"
+    )
+    assert page.evaluate(scrolling) == (width == 360)
+
+
+def test_names_stay_text(visit, awkward_run):
+    home, method, family = awkward_run
+    page = visit(home / "run")
+    assert page.locator("b").count() == 0
+    assert page.locator("#methods label").inner_text() == method
+    assert page.locator("#family option").last.text_content() == family

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+import svdstress
+from support import InProcess
+from svdstress.implementations.catalogue import BUILTINS
+from svdstress.precision import FLOAT64
+from svdstress.search.results import SafeRange, Witness
+from svdstress.search.safe_range import safe_range
+from svdstress.search.subject import Subject
+
+NO_MATRICES = np.empty((0, 2, 2))
+
+
+def found_for(method, precision, hard=NO_MATRICES):
+    return safe_range(Subject(method, precision), 100_000, 0, hard)
+
+
+def test_row_rotation_ends_where_its_fourth_powers_overflow(precision):
+    found = found_for(BUILTINS["row-rotation"], precision)
+    # p² + q² is at most 4·m⁴, when all four entries are ±m.
+    assert 1 <= found.high / (precision.largest / 4) ** 0.25 * (1 + 1e-6) < 1.1
+    assert found.below is None
+    assert found.high < np.abs(found.above.array()).max() <= found.high * (1 + 2 * precision.eps)
+    matrices = precision.round(found.above.array()[None])
+    scores = svdstress.score(matrices, *svdstress.decompose("row-rotation", matrices), "mpmath")
+    assert scores.residual[0] > 100
+
+
+@pytest.mark.parametrize("name", ["row-rotation-mended", "accurate"])
+def test_a_sound_method_has_every_scale(precision, name):
+    found = found_for(BUILTINS[name], precision)
+    assert (found.interval_text(), found.witnesses()) == ("every scale", [])
+
+
+def test_failures_at_any_scale_do_not_hide_the_interval(precision):
+    # These are all but rotations, and their specks make them pass at some scales by luck.
+    x = 0.49997389297490985
+    hard = np.array([[[1e-323, x], [-x, 1.5e-323]], [[0, x], [-x, 5e-324]]])
+    found = found_for(BUILTINS["gram-atan2"], precision, hard)
+    assert found.low < precision.smallest_normal ** (1 / 8)
+    assert found.high > precision.largest ** (1 / 5)
+    assert {"nonfinite"} < {witness.kind for witness in found.any_scale}
+
+
+def test_both_ends_of_a_known_interval():
+    def bounded(matrices):
+        u, s, vt = svdstress.svd(matrices)
+        largest = np.abs(matrices).max(axis=(1, 2))
+        s[(largest < 3e-7) | (largest > 5e11)] *= 1.001
+        return u, s, vt
+
+    found = found_for(InProcess(bounded), FLOAT64)
+    assert 0.99 * 3e-7 < found.low <= 3e-7
+    assert 5e11 <= found.high < 1.01 * 5e11
+
+
+def test_a_method_that_never_works_has_no_range():
+    found = found_for(InProcess(lambda m: (m * np.nan, m[:, 0], m)), FLOAT64)
+    assert found.interval_text() == "none found"
+
+
+def test_printed_ends_are_rounded_inward():
+    end = Witness("residual", 200.0, [])
+    assert SafeRange("", "", 1.21e-9, 3.99e9, end, end, [], 0).interval_text() == "1.3e-9 to 3.9e9"
