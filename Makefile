@@ -15,8 +15,8 @@ install: $(READY) ## Create .venv and install svdstress into it
 stress: $(READY) ## Judge every method on the default suite; writes reports/latest/
 	$(BIN)/svdstress run $(ARGS)
 
-stress-full: $(READY) ## The same on the full suite, going on from any saved progress
-	$(BIN)/svdstress run --suite full --resume $(ARGS)
+stress-full: $(READY) ## The same on the full suite; writes reports/full/, and resumes if stopped
+	$(BIN)/svdstress run --suite full --resume --out reports/full $(ARGS)
 
 reports: $(READY) ## Regenerate the committed report in reports/accuracy/
 	$(BIN)/svdstress run --out reports/accuracy

@@ -128,6 +128,8 @@ def _carry_out(plan: "Plan", given: dict[str, Any], command_line: str) -> "Run":
         saved = checkpoint.load(plan.grid) if given["resume"] else None
         if given["resume"]:
             click.echo("Resuming." if saved else "Nothing is saved; starting afresh.", err=True)
+        elif checkpoint.exists():
+            click.echo("Replacing an unfinished run; --resume would go on with it.", err=True)
         progress = saved or Progress(Tally.empty(*plan.grid))
         if given["scheduler"]:
             pool = cluster_workers(given["scheduler"])

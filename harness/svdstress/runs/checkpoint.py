@@ -31,8 +31,11 @@ class Checkpoint:
         self._identity = {"package": package_identity(), **versions(), **asdict(settings)}
         self._started = self._saved = time.monotonic()
 
+    def exists(self) -> bool:
+        return self._path.exists()
+
     def load(self, grid: tuple[int, ...]) -> Progress | None:
-        if not self._path.exists():
+        if not self.exists():
             return None
         try:
             with self._path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
