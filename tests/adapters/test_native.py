@@ -51,6 +51,11 @@ def test_a_static_function_in_a_header_that_gives_values_only(tmp_path):
     assert "values only" in result.coverage[0].convention
 
 
+def test_vectors_that_are_always_nan_do_not_pass_for_values_only():
+    assert not svdstress.check(f"{SOURCE}:nan_vectors", count=10)
+    assert svdstress.check(f"{SOURCE}:nan_vectors", count=10, outputs="s")
+
+
 def test_a_template_in_a_namespace_runs_in_both_precisions(tmp_path):
     (tmp_path / "values.h").write_text(
         "#include <cmath>\nnamespace mine {\n"

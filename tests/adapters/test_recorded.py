@@ -121,6 +121,7 @@ def test_results_as_csv(cli, exported, precision, header, comments):
 @pytest.mark.parametrize(
     ("arrays", "cause"),
     [
+        ({"matrices": np.full((3, 2, 2), np.nan)}, "none can be judged"),
         ({"u": None}, "no array `u`"),
         ({"matrices": None}, "no array `matrices`"),
         ({"v": np.zeros((3, 2, 2))}, "both"),

@@ -56,6 +56,8 @@ def npy(array):
         "Failures of 2 × 2 SVDs, run 7\n" + BODY,
         "2026-01-02\n" + BODY,
         "sep=,\n" + CLEAN,
+        f"```csv\n{CLEAN}```\n",
+        ",0,1,2,3\n0,1.5,-2,0.001,4\n1,5,6,7,0.25\n",
         "w,x,y,z\n" + BODY,
         ("Größe\n" + CLEAN).encode("cp1252"),
         *(

@@ -92,6 +92,7 @@ def test_a_user_s_suite(cli, tmp_path):
     ("text", "cause"),
     [
         ("count = ", "Invalid value"),
+        ('cases = ["größe.csv"]', "not UTF-8"),
         ("cuont = 3", "did you mean 'count'"),
         ("count = true", "`count` must be a whole number"),
         ("count = nan", "`count` must be a whole number"),
@@ -104,7 +105,7 @@ def test_a_user_s_suite(cli, tmp_path):
     ],
 )
 def test_a_broken_suite(cli, tmp_path, text, cause):
-    (tmp_path / "s.toml").write_text(text)
+    (tmp_path / "s.toml").write_text(text, "cp1252")
     assert_refused(cli("run", "--suite", "s.toml"), cause)
 
 

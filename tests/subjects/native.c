@@ -46,8 +46,13 @@ void single(const float m[4], float u[4], float s[2], float vt[4]) {
 }
 
 static inline void values_only(const double m[4], double s[2], double *spare, double *other) {
-    sound(m, spare, s, other);
-    for (int i = 0; i < 4; i++) spare[i] = other[i] = NAN;
+    double u[4], vt[4];
+    sound(m, u, s, vt);
+}
+
+void nan_vectors(const double m[4], double u[4], double s[2], double vt[4]) {
+    sound(m, u, s, vt);
+    for (int i = 0; i < 4; i++) u[i] = vt[i] = NAN;
 }
 
 void forgets_zero(const double m[4], double u[4], double s[2], double vt[4]) {

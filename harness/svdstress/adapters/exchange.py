@@ -2,6 +2,7 @@
 
 import mmap
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,20 @@ CAPACITY = 16_384
 # The most numbers in an answer: U, a diagonal matrix, and V.
 ROW_WIDTH = 12
 SIZE = 16 + CAPACITY * (8 * (4 + ROW_WIDTH) + 2)
+
+_UNWRITTEN_PAYLOAD = 0x5D5
+
+
+def unwritten(count: int, dtype: np.dtype[Any]) -> Array:
+    """NaNs that arithmetic does not make, to tell an output left alone from one that is NaN."""
+    return (np.full(count, np.nan, dtype).view(f"u{dtype.itemsize}") | _UNWRITTEN_PAYLOAD).view(
+        dtype
+    )
+
+
+def was_written(rows: Array) -> Array:
+    bits = f"u{rows.itemsize}"
+    return rows.view(bits) != unwritten(1, rows.dtype).view(bits)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import ctypes
 
 import numpy as np
 
-from svdstress.adapters.exchange import ROW_WIDTH, Exchange
+from svdstress.adapters.exchange import ROW_WIDTH, Exchange, unwritten
 
 LOOP_SYMBOL = "svdstress_loop"
 # Room for each output, so that one which writes too much spoils no other.
@@ -19,7 +19,7 @@ class LoopCalls:
 
     def answer(self, shared: Exchange, piece: int | None) -> dict[int, str]:
         shared.widths[:], shared.call[1] = ROW_WIDTH, 1
-        blank = np.full(3 * OUTPUT_ROOM, np.nan, shared.rows.dtype)
+        blank = unwritten(4, shared.rows.dtype)
         arrays = shared.matrices, shared.rows, shared.call, blank
         pointers = [ctypes.c_void_p(array.ctypes.data) for array in arrays]
         self._loops[shared.rows.dtype.name](ctypes.c_longlong(len(shared.rows)), *pointers)
@@ -36,11 +36,11 @@ class LibraryCalls:
     def answer(self, shared: Exchange, piece: int | None) -> dict[int, str]:
         shared.widths[:], shared.call[1] = ROW_WIDTH, 1
         scratch = np.zeros((4, OUTPUT_ROOM), shared.rows.dtype)
-        pointers = [row.ctypes.data for row in scratch]
+        pointers, blank = [row.ctypes.data for row in scratch], unwritten(4, scratch.dtype)
         matrix, outputs = scratch[0, :4].reshape(2, 2), scratch[1:, :4]
         for i, row in enumerate(shared.rows.reshape(-1, 3, 4)):
             shared.call[0] = i
-            matrix[:], outputs[:] = shared.matrices[i], np.nan
+            matrix[:], outputs[:] = shared.matrices[i], blank
             self._function(*pointers)
             row[:] = outputs
         return {}

@@ -7,11 +7,11 @@ a convention.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
-from svdstress.adapters.exchange import ROW_WIDTH
+from svdstress.adapters.exchange import ROW_WIDTH, was_written
 from svdstress.adapters.layout import Layout
 from svdstress.adapters.options import TargetOptions
 from svdstress.adapters.tracing import RawAnswers
@@ -96,7 +96,7 @@ def read_probes(matrices: Array, raw: RawAnswers, options: TargetOptions, form: 
     if not finite_answers(raw):
         reading = default_reading(options)
         return replace(reading, layout=replace(reading.layout, width=width))
-    written = np.isfinite(raw.rows[answered]).sum(axis=0) > finite_answers(raw) * FITTING_SHARE
+    written = was_written(raw.rows[answered]).mean(axis=0) > FITTING_SHARE
     columns = [k for k in range(ROW_WIDTH) if (written[k] if form == "buffers" else k < width)]
     best, most = None, 0
     for layout in _layouts(tuple(columns), width, options, form):
@@ -113,6 +113,8 @@ def _layouts(
     columns: tuple[int, ...], width: int, options: TargetOptions, form: str
 ) -> Iterator[Layout]:
     """Those that the options allow, the usual first. Some cannot be told apart, and judge alike."""
+    if options.output_names == ("s",) and len(columns) > 4:  # the rest is to be ignored
+        yield from (Layout(("s",), pair, width) for pair in pairwise(columns))
     if width > ROW_WIDTH or len(columns) not in (2, 4, 10, 12):
         return
     if options.values not in (None, "diagonal" if len(columns) in (4, 12) else "vector"):

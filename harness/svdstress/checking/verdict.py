@@ -66,6 +66,10 @@ def check_target(
             result.findings.extend(findings_of(survey, overall))
             result.coverage.append(_coverage(survey, overall))
             result.notes.extend(_precision_hint(overall))
+    if result.passed and not any(part.worst for part in result.coverage):
+        if not method.live:
+            raise InputError(f"no matrix in {name} is finite and in range, so none can be judged")
+        result.notes.append("No matrix was in range, so only crashes and hangs were looked for.")
     return result
 
 

@@ -24,6 +24,8 @@ _ENTRY_NAMES = (
 
 def entry_columns(names: list[str]) -> list[int] | None:
     """Where a header has the four entries, row by row, if it names each of them once."""
+    if names == ["", *"0123"]:  # pandas, with its index and unnamed columns
+        return [1, 2, 3, 4]
     for wanted in _ENTRY_NAMES:
         if all(names.count(name) == 1 for name in wanted):
             return [names.index(name) for name in wanted]

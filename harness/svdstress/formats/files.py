@@ -38,8 +38,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     raise InputError(f"{path} is larger than the limit of {limit // MEGABYTE} MB for such a file")
 
 
-def decode(data: bytes, path: Path) -> str:
-    """Text with plain newlines. Numbers are ASCII, so a wrong code page can only spoil a title."""
+def decode(data: bytes, path: Path, only_numbers_matter: bool = True) -> str:
+    """Text with plain newlines. Numbers are ASCII, so an unknown code page cannot harm them."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     start = data[:400]
     if encoding is None and start.count(0) * 3 > len(start):
@@ -47,8 +47,8 @@ def decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding:
-            raise InputError(f"{path} is damaged {encoding} text: {error.reason}") from error
+        if encoding or not only_numbers_matter:
+            raise InputError(f"{path} is not {encoding or 'UTF-8'} text: {error.reason}") from error
         text = data.decode("cp1252", errors="replace")
     if "\0" in text or data.startswith(ZIP_MAGIC + b"\3\4"):
         raise InputError(f"{path} is not a text file; save a spreadsheet as CSV")

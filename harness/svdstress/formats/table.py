@@ -18,7 +18,7 @@ Chooser = Callable[[list[str]], list[int] | None]
 
 # In order of precedence: where there are semicolons or tabs, a comma is a decimal comma.
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENT_MARKS = ("#", "%", "//", "!")
+_COMMENT_MARKS = ("#", "%", "//", "!", "```")
 _TRAILING_COMMENT = re.compile(r"\s(?:#|%|//|!).*")
 _FILLER = ' \t,;|"\xa0'
 _BRACKETS = str.maketrans("", "", "[]{}")
@@ -133,8 +133,8 @@ def _find_start(
         if (delimiter := _data_delimiter(line)) is None:
             continue
         cells = _split(line, delimiter)
-        # pandas names unnamed columns 0, 1, 2, 3, and that row cannot be told from a matrix.
-        if cells in (list("0123"), ["", *"0123"]) and delimiter == "," and index == 0:
+        # pandas names unnamed columns 0, 1, 2, 3. Above decimals, that may or may not be a matrix.
+        if line == "0,1,2,3" and index == 0 and any("." in row for _, row in rows[1:2]):
             raise InputError(
                 f"{path}, line {line_number}: 0,1,2,3 may be a matrix or the column names that "
                 "pandas writes; make the first line the header a,b,c,d"

@@ -165,7 +165,8 @@ def _provenance(run: Run) -> Iterator[Block]:
         "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
         "Hardware": f"{hardware['cpu']}, {hardware['cores']} cores, {hardware['system']}",
         "Duration": f"{run.seconds:.0f} s on {sentences.counted(run.workers, 'worker')}. "
-        "A method's time is its mean per matrix over all families, with the other workers running.",
+        "A method's time is its mean per matrix over all families, with the other workers running;"
+        " for a user's code it includes the exchange with its process.",
     }
     yield _definitions("Item", "Value", facts)
     methods = {

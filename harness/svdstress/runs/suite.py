@@ -38,7 +38,7 @@ def load_suite(name_or_path: str) -> Suite:
     path = builtin.get(name_or_path, Path(name_or_path))
     if not path.exists() and not path.suffix and len(path.parts) <= 1:
         raise unknown_name("suite", name_or_path, builtin)
-    text = decode(read_bytes(path, MEGABYTE), path)
+    text = decode(read_bytes(path, MEGABYTE), path, only_numbers_matter=False)
     try:
         table = tomllib.loads(text)
         return Suite(**{key: _checked(key, value, path.parent) for key, value in table.items()})
