@@ -2,7 +2,6 @@
 
 import time
 from functools import partial
-from statistics import median
 
 import mpmath
 import numpy as np
@@ -78,11 +77,12 @@ def _two_workers() -> None:
         return
     plan = Plan([METHOD], [(FAMILY, SCALING_COUNT)], [FLOAT64])
     seconds: dict[int, list[float]] = {1: [], 2: []}
-    for count in [1, 2] * 3:
+    for count in [1, 2] * 5:
         start = time.perf_counter()
         with local_workers(count) as workers:
             Tally.merged(t[0] for t in workers.results(partial(run_task, t) for t in plan.tasks()))
         seconds[count].append(time.perf_counter() - start)
-    one, two = median(seconds[1]), median(seconds[2])
+    # On a shared machine the second core is not always there, so the fastest run is the fair one.
+    one, two = min(seconds[1]), min(seconds[2])
     show("one worker", one, "s")
     show("two workers", two, "s", f"{one / two:.2f} times as fast")

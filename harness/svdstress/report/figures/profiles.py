@@ -42,7 +42,7 @@ _WORDS = {
     "scale": ("scale", "Magnitude of the largest entry", ""),
     "gap": (
         "the gap between the values",
-        "σ1/(σ1 − σ2): the values come closer to the right",
+        "σ1/(σ1 − σ2), which grows as the gap closes",
         "equal values",
     ),
 }
