@@ -5,5 +5,6 @@ import sys
 import numpy as np
 
 matrices = np.load(sys.argv[1])["matrices"]
-u, s, vt = np.linalg.svd(matrices)
+with np.errstate(over="ignore"):  # a few matrices are out of range
+    u, s, vt = np.linalg.svd(matrices)
 np.savez(sys.argv[2], matrices=matrices, u=u, s=s, vt=vt)

@@ -36,7 +36,7 @@ def decimal_number(value: float, precision: Precision) -> str:
         return "-0.0"  # "-0" is an integer in most languages, and loses its sign
     number = precision.dtype.type(value)
     if abs(value) >= 1e7:  # padding with zeros would suggest digits that are not there
-        return np.format_float_scientific(number, trim="-").replace("e+", "e")
+        return np.format_float_scientific(number, trim="-", exp_digits=1).replace("e+", "e")
     return repr(float(str(number))).removesuffix(".0")
 
 

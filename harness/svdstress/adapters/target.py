@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from svdstress.adapters.exchange import CAPACITY
 from svdstress.adapters.options import TargetOptions
 from svdstress.adapters.probing import (
     NoConventionError,
@@ -105,7 +106,7 @@ def _best_trial(target: Target, precision: Precision, options: TargetOptions, fo
         return _trial(target, precision, options, form, options.calling == "batch")
     single, batch = (_trial(target, precision, options, form, flag) for flag in (False, True))
     # Code for one matrix can raise on every batch, and yet get through a few batches of one.
-    if batch.answered < 0.6 * single.answered:
+    if batch.answered < 0.9 * single.answered:
         return single
     if single.merit != 2 or batch.merit != 2:
         return batch if batch.merit > single.merit else single
@@ -138,11 +139,11 @@ def _trial(
     good = matrices[raw.failures == Outcome.OK.value]
     if first.failures[0] or len(good) < len(matrices):
         call_seconds, seconds = timed(good[:1], Pace(batched))[1], timed(good, Pace(batched))[1]
+    # The cost of a call hides that of a matrix until the batch is large enough.
+    while 0 < len(good) <= CAPACITY // 4 and seconds < max(0.03, 3 * call_seconds):
+        good, pace = np.tile(good, (4, 1, 1)), Pace(batched, call_seconds, seconds / len(good))
+        seconds = min(timed(good, pace)[1] for _ in range(2))
     each = seconds / max(len(good), 1)
-    # The cost of a call hides that of a matrix in a small batch.
-    if len(good) and (repeats := min(int(0.1 / max(seconds - call_seconds, 1e-6)), 40)) > 1:
-        many = np.tile(good, (repeats, 1, 1))
-        each = min(timed(many, Pace(batched, call_seconds, each))[1] for _ in range(2)) / len(many)
     pace = Pace(batched, call_seconds, each)
     try:
         return _Trial(raw, pace, read_probes(matrices, raw, options, form))

@@ -15,7 +15,7 @@ from svdstress.precision import Array
 # batch ends at its first loss, and the matrices after that are skipped.
 ALLOWANCE_SECONDS = 8.0
 LOSSES_PER_BATCH = 32
-# Past this, a loss that needs a search is not traced at all, unless its batch is small.
+# Past this, a loss that takes a bisection to trace is not traced, unless its batch is small.
 TRACING_SECONDS = 30.0
 SMALL_BATCH = 64
 # After this many hangs have shown what a hang is, the wait is cut to a tenth.
@@ -57,7 +57,8 @@ class Pace:
 class Loss:
     outcome: Outcome
     message: str
-    # Where to cut the unanswered matrices to look further. Empty if the first is the culprit.
+    # Where to cut the unanswered matrices to look further. Empty if the first is the culprit;
+    # one cut if a `searching` attempt up to it will name the culprit; more for a bisection.
     cuts: tuple[int, ...] = ()
 
 
@@ -97,7 +98,8 @@ class Tracer:
                 continue
             overdrawn = self._lost - self._useful
             if loss.cuts:
-                if overdrawn > TRACING_SECONDS and len(matrices) > SMALL_BATCH:
+                bisecting = len(loss.cuts) > 1
+                if bisecting and overdrawn > TRACING_SECONDS and len(matrices) > SMALL_BATCH:
                     return raw
                 unexplained = unexplained or (start, loss)
                 edges = sorted({start, stop, *(min(start + cut, stop) for cut in loss.cuts)})

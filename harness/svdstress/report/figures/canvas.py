@@ -92,6 +92,6 @@ def png_bytes(figure: Figure) -> bytes:
     """With a palette, at a third of the size."""
     raw, packed = io.BytesIO(), io.BytesIO()
     figure.savefig(raw, format="png", dpi=120, pil_kwargs={"compress_level": 0})
-    image = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
+    image = Image.open(raw).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     image.save(packed, "png", optimize=True)
     return packed.getvalue()
