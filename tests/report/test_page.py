@@ -80,7 +80,7 @@ def test_sorting_by_number_and_by_name(visit, full_run):
     assert scores == sorted(scores)
 
 
-@pytest.mark.parametrize("width", [360, 1280])
+@pytest.mark.parametrize("width", [360, 800, 1280])
 def test_nothing_spills_over_the_page(visit, full_run, width):
     page = visit(full_run, width)
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
@@ -89,7 +89,18 @@ def test_nothing_spills_over_the_page(visit, full_run, width):
     scrolling = (
         "[...document.querySelectorAll('.scroll')].some((x) => x.scrollWidth > x.clientWidth)"
     )
-    assert page.evaluate(scrolling) == (width == 360)
+    assert not page.evaluate(scrolling)
+
+
+def test_on_a_phone_values_carry_their_headers_and_still_sort(visit, full_run):
+    page = visit(full_run, 360)
+    labels = "(cells) => cells.map((cell) => getComputedStyle(cell, '::before').content)"
+    for table in page.locator("table").first, page.locator("#selection"):
+        headers = table.locator("th").all_text_contents()[1:]
+        shown = table.locator("tbody tr").first.locator("td").evaluate_all(labels)[1:]
+        assert shown == [f'"{header}"' for header in headers]
+        table.get_by_role("button", name="Method").click()
+        assert column(table, 1) == sorted(column(table, 1))
 
 
 def test_names_stay_text(visit, awkward_run):

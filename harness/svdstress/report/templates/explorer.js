@@ -46,7 +46,9 @@ function fillTable(rows, precision) {
     child(row, "td", method.name + (method.promoted.includes(precision.name) ? " (promoted)" : ""));
     const errors = scores.map((text) => [text, text === "-" ? -1 : Number(text)]);
     for (const [text, number] of [count(total - unanswered), ...errors, count(over), count(faults)]) {
-      Object.assign(child(row, "td", text), { className: "number" }).dataset.number = number;
+      const cell = Object.assign(child(row, "td", text), { className: "number" });
+      const label = byId("selection").rows[0].cells[cell.cellIndex].textContent;
+      Object.assign(cell.dataset, { number, label });
     }
   }
   applySort(byId("selection"));
