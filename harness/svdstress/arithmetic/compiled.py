@@ -14,7 +14,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
-from numba.extending import register_jitable
+from numba import types
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,6 +68,20 @@ def kernel(function: Function) -> Function:
     if folder is not None and hasattr(dispatcher, "enable_caching"):
         _cache_in(folder, dispatcher, function.__qualname__)
     return cast(Function, dispatcher)
+
+
+def _use_widest_vectors(typing_context: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` refuses attributes that have a value.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.void(), emit
+
+
+# Call this first in a kernel. LLVM otherwise keeps to 256 bits on Intel CPUs that have 512, and
+# Numba's setting for that would apply to the user's own code too.
+use_widest_vectors = intrinsic(_use_widest_vectors)
 
 
 def _cache_in(folder: Path, dispatcher: Any, name: str) -> None:

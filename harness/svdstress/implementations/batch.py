@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from svdstress.arithmetic.compiled import kernel
+from svdstress.arithmetic.compiled import kernel, use_widest_vectors
 from svdstress.arithmetic.entries import Entries, Factors, load, store_factors
 from svdstress.implementations.interface import Answers
 from svdstress.precision import Array
@@ -12,6 +12,7 @@ def batched(scalar: Callable[[Entries], Factors]) -> Callable[[Array], Answers]:
     """Compile a loop around an `inlined` function, which is given entries of the input's dtype."""
 
     def loop(matrices: Array, u: Array, s: Array, vt: Array) -> None:
+        use_widest_vectors()
         for i in range(len(s) // 2):
             store_factors(u, s, vt, i, scalar(load(matrices, i)))
 

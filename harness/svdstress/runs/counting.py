@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from svdstress.arithmetic.compiled import inlined, kernel
+from svdstress.arithmetic.compiled import inlined, kernel, use_widest_vectors
 from svdstress.arithmetic.entries import largest_magnitude, load_doubles, load_pair, pointer, store
 from svdstress.arithmetic.exponents import exponent_of, true_exponent
 from svdstress.implementations.interface import Answers
@@ -35,6 +35,7 @@ _BLOCK = 512  # matrices whose scratch data stays in the first-level cache
 def place_on_axes(
     matrices: Array, reference: Reference, widths: tuple[int, int], bottom: int, places: Array
 ) -> None:
+    use_widest_vectors()
     per_ratio, per_scale = 1.0 / widths[0], 1.0 / widths[1]
     for i in range(len(matrices) // 4):
         sigma1 = sum(load_pair(reference.sigma1, i))
@@ -65,6 +66,7 @@ def count_scores(
     values: Array, tolerance: float, bins: Array, histogram: Array, over: Array, top: Array
 ) -> None:
     """Add to `histogram` and `over`; set each score's bin (−1 for none) and each metric's `top`."""
+    use_widest_vectors()
     for metric in range(_METRIC_COUNT):
         scores, places, counts = values[metric], bins[metric], histogram[metric]
         exceeding, highest = 0, -1
@@ -103,6 +105,7 @@ def count_profiles(
     bins: Array, outcomes: Array, places: Array, keys: Array, worst: Array, counts: Array
 ) -> None:
     """`worst` has eight score bins for each place; `keys` is room for eight a matrix of a block."""
+    use_widest_vectors()
     for start in range(0, len(outcomes), _BLOCK):
         size = min(_BLOCK, len(outcomes) - start)
         for j in range(size):

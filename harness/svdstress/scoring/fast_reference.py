@@ -6,7 +6,7 @@ import numpy as np
 
 from svdstress.arithmetic import double_double as dd
 from svdstress.arithmetic.closed_form import determinant, leading_part, transpose_times
-from svdstress.arithmetic.compiled import inlined, kernel
+from svdstress.arithmetic.compiled import inlined, kernel, use_widest_vectors
 from svdstress.arithmetic.entries import (
     all_finite,
     larger,
@@ -72,6 +72,7 @@ def _shift_exponent(largest: float, limits: Limits) -> int:
 
 @kernel
 def leading_parts(matrices: Array, limits: Limits, reference: Reference) -> None:
+    use_widest_vectors()
     for i in range(len(matrices) // 4):
         entries = load_doubles(matrices, i)
         scale = power_of_two(-_shift_exponent(largest_magnitude(entries), limits))
@@ -86,6 +87,7 @@ def leading_parts(matrices: Array, limits: Limits, reference: Reference) -> None
 
 @kernel
 def trailing_parts(matrices: Array, limits: Limits, reference: Reference) -> None:
+    use_widest_vectors()
     for i in range(len(matrices) // 4):
         entries = load_doubles(matrices, i)
         largest = largest_magnitude(entries)

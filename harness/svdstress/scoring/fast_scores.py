@@ -10,7 +10,7 @@ import numpy as np
 
 from svdstress.arithmetic import double_double as dd
 from svdstress.arithmetic.closed_form import determinant
-from svdstress.arithmetic.compiled import inlined, kernel
+from svdstress.arithmetic.compiled import inlined, kernel, use_widest_vectors
 from svdstress.arithmetic.entries import (
     Entries,
     all_finite,
@@ -43,6 +43,7 @@ class Promises(NamedTuple):
 
 @kernel
 def classify_values(s: Array, reference: Reference, promises: Promises, outcomes: Array) -> None:
+    use_widest_vectors()
     for i in range(len(outcomes)):
         s1, s2 = load_pair(s, i)
         # Where order is free, the value that carries the sign is the smaller one.
@@ -63,6 +64,7 @@ def classify_values(s: Array, reference: Reference, promises: Promises, outcomes
 @kernel
 def classify_factor(factor: Array, rotation: bool, outcomes: Array) -> None:
     """Add a factor's faults to those of the values."""
+    use_widest_vectors()
     for i in range(len(outcomes)):
         entries, outcome = load_doubles(factor, i), int(outcomes[i])
         reflects = rotation & (determinant(entries)[0][0] < 0)
@@ -79,6 +81,7 @@ def score_residuals(
     cap: float,
     out: Array,
 ) -> None:
+    use_widest_vectors()
     u, s, vt = answers
     for i in range(len(out)):
         scale, per_unit = reference.scale[i], reference.per_unit[i]
@@ -114,6 +117,7 @@ def score_orthogonality(factor: Array, rotation: bool, cap: float, out: Array) -
 
     QᵀQ − I and QQᵀ − I have the same norm, so this serves u and vt alike.
     """
+    use_widest_vectors()
     doubtful = 0
     for i in range(len(out)):
         a, b, c, d = load_doubles(factor, i)
@@ -129,6 +133,7 @@ def score_orthogonality(factor: Array, rotation: bool, cap: float, out: Array) -
 def score_values(
     s: Array, reference: Reference, cap: float, out: tuple[Array, Array, Array]
 ) -> None:
+    use_widest_vectors()
     sigma1, sigma2, relative = out
     for i in range(len(sigma1)):
         first, second = load_pair(s, i)
@@ -159,6 +164,7 @@ def _sine_squared(p: float, q: float, direction: Entries) -> float:
 def score_vectors(
     answers: tuple[Array, Array, Array], reference: Reference, cap: float, out: Array
 ) -> None:
+    use_widest_vectors()
     u, s, vt = answers
     for i in range(len(out)):
         u11, u12, u21, u22 = load_doubles(u, i)

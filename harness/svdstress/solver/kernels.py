@@ -9,7 +9,7 @@ import numpy as np
 
 from svdstress.arithmetic import double_double as dd
 from svdstress.arithmetic.closed_form import determinant, leading_part, transpose_times
-from svdstress.arithmetic.compiled import inlined, kernel
+from svdstress.arithmetic.compiled import inlined, kernel, use_widest_vectors
 from svdstress.arithmetic.entries import (
     Entries,
     Factors,
@@ -92,6 +92,7 @@ def _in_convention(entries: Entries, solution: Solution, rotations: bool) -> Fac
 
 @kernel
 def solve_float32(matrices: Array, rotations: bool, u: Array, s: Array, vt: Array) -> None:
+    use_widest_vectors()
     for i in range(len(s) // 2):
         entries = load_doubles(matrices, i)
         store_factors(u, s, vt, i, _in_convention(entries, _solve_single(entries), rotations))
@@ -99,6 +100,7 @@ def solve_float32(matrices: Array, rotations: bool, u: Array, s: Array, vt: Arra
 
 @kernel
 def solve_float64(matrices: Array, rotations: bool, u: Array, s: Array, vt: Array) -> None:
+    use_widest_vectors()
     for i in range(len(s) // 2):
         entries = load_doubles(matrices, i)
         store_factors(u, s, vt, i, _in_convention(entries, _solve_double(entries), rotations))
