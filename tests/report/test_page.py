@@ -80,7 +80,7 @@ def test_sorting_by_number_and_by_name(visit, full_run):
     assert scores == sorted(scores)
 
 
-@pytest.mark.parametrize("width", [360, 800, 1280])
+@pytest.mark.parametrize("width", [360, 800, 1100, 1280])
 def test_nothing_spills_over_the_page(visit, full_run, width):
     page = visit(full_run, width)
     page.evaluate("document.querySelectorAll('details').forEach((fold) => (fold.open = true))")
