@@ -80,7 +80,8 @@ def _use_widest_vectors(typing_context: Any) -> Any:
 
 
 # Call this first in a kernel. LLVM otherwise keeps to 256 bits on Intel CPUs that have 512, and
-# Numba's setting for that would apply to the user's own code too.
+# Numba's setting for that would apply to the user's own code too. `kernel` cannot add the call: a
+# wrapper's closure makes Numba's cache miss.
 use_widest_vectors = intrinsic(_use_widest_vectors)
 
 
