@@ -4,6 +4,7 @@ import random
 import signal
 import subprocess
 import time
+from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -16,9 +17,27 @@ LONG = "run", "--implementations", "lapack-gesdd,row-rotation", "--count", "2e5"
 SHORT = "run", "--families", "uniform,tiny,named", "--count", 50, "--workers", 1, "--no-report"
 
 
-def start(*arguments):
-    command = [*COMMAND, *map(str, arguments)]
-    return psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, process_group=0)
+@pytest.fixture
+def start():
+    """Start a command. It is killed when the test ends, so a failure leaves nothing running."""
+
+    def launch(*arguments):
+        command = [*COMMAND, *map(str, arguments)]
+        streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+        process = started.enter_context(psutil.Popen(command, process_group=0, **streams))
+        started.callback(lambda: process.poll() is None and process.kill())
+        return process
+
+    with ExitStack() as started:
+        yield launch
+
+
+def children_of(process):
+    """Empty if it has ended since it was listed."""
+    try:
+        return process.children()
+    except psutil.NoSuchProcess:
+        return []
 
 
 def saved_at(out):
@@ -26,7 +45,7 @@ def saved_at(out):
     return progress.stat().st_mtime_ns if progress.exists() else None
 
 
-def test_a_run_killed_five_times_ends_like_an_unbroken_one(tmp_path):
+def test_a_run_killed_five_times_ends_like_an_unbroken_one(start, tmp_path):
     whole, broken, rng = tmp_path / "whole", tmp_path / "broken", random.Random(0)
     assert spawn(*LONG, "--out", whole).returncode == 0
     sizes = set()
@@ -50,7 +69,7 @@ def test_a_run_killed_five_times_ends_like_an_unbroken_one(tmp_path):
     assert not (broken / ".unfinished").exists()
 
 
-def test_a_second_run_is_refused_and_ctrl_c_keeps_the_progress(tmp_path):
+def test_a_second_run_is_refused_and_ctrl_c_keeps_the_progress(start, tmp_path):
     process = start(*LONG, "--count", "1e9", "--workers", 2, "--out", tmp_path)
     try:
         wait_until(lambda: saved_at(tmp_path))
@@ -65,12 +84,12 @@ def test_a_second_run_is_refused_and_ctrl_c_keeps_the_progress(tmp_path):
     assert saved_at(tmp_path)
 
 
-def test_a_hung_target_does_not_outlive_a_killed_run(tmp_path):
+def test_a_hung_target_does_not_outlive_a_killed_run(start, tmp_path):
     (tmp_path / "cases.csv").write_text("1,2,2,4\n")
     target = "--implementations", f"{SUBJECTS}/troubled.py:hangs", "--calling", "single"
     options = "--cases", tmp_path / "cases.csv", "--timeout", 600, "--workers", 2
     process = start("run", *target, *options, "--out", tmp_path / "r")
-    wait_until(lambda: any(len(worker.children()) == 2 for worker in process.children()))
+    wait_until(lambda: any(len(children_of(worker)) == 2 for worker in process.children()))
     time.sleep(1)
     descendants = process.children(recursive=True)
     process.kill()
