@@ -29,12 +29,14 @@ def versions() -> dict[str, str]:
     return {"svdstress": svdstress.__version__, "python": platform.python_version(), **libraries}
 
 
+def _cpu_name() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()  # last, since it starts a process
+
+
 def hardware() -> dict[str, str]:
-    cpu = platform.processor() or platform.machine()
-    with suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        cpu = next(
-            line.partition(":")[2].strip() for line in lines if line.startswith("model name")
-        )
     system = f"{platform.system()} {platform.machine()}"
-    return {"cpu": cpu, "cores": str(usable_cores()), "system": system}
+    return {"cpu": _cpu_name(), "cores": str(usable_cores()), "system": system}
